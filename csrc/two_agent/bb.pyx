@@ -15,20 +15,9 @@ from libc.stdint cimport int64_t, uint64_t
 from libcpp.vector cimport vector
 
 from smrun._kernels.arrays cimport to_array
+from smrun._kernels.bits cimport lowest_bit
 from smrun._kernels.budget cimport Budget
 from smrun._kernels.types cimport Cost, Index, Time
-
-
-cdef extern from *:
-    """
-    #ifdef _MSC_VER
-    #include <intrin.h>
-    #define smrun_lowest_bit _tzcnt_u64
-    #else
-    #define smrun_lowest_bit __builtin_ctzll
-    #endif
-    """
-    Index lowest_bit "smrun_lowest_bit"(uint64_t bits) noexcept nogil
 
 
 cdef enum:

@@ -16,12 +16,11 @@ from libcpp.vector cimport vector
 
 from smrun._kernels.arrays cimport to_array
 from smrun._kernels.engine.job_costs cimport JobCost, cost_at
+from smrun._kernels.engine.proof.job_sets cimport Word, add_job, has_job, is_subset, words_for
 from smrun._kernels.engine.proof.labels cimport Value
 from smrun._kernels.engine.proof.network cimport SOURCE, Network, Node, NodeId, avoiding
 from smrun._kernels.rng cimport Rng, next_bits
 from smrun._kernels.types cimport Cost, Flag, Index, Job, Time
-
-ctypedef uint64_t Word  # 64 jobs of a set
 
 
 cdef struct State:
@@ -77,15 +76,14 @@ cdef class Beam:
         cdef Rng rng = Rng(0)
         cdef Job job, other
         self.network, self.width, self.jobs = network, width, network.pricing.jobs.data()
-        self.n, self.words = network.pricing.n, (network.pricing.n + 63) // 64
+        self.n, self.words = network.pricing.n, words_for(network.pricing.n)
         self.best_cost = network.pricing.ceiling
         self.successors.resize(self.n * self.words)
         for job in range(self.n):
             self.keys.push_back(next_bits(&rng))
             for other in range(self.n):
-                self.successors[job * self.words + (other >> 6)] |= (
-                    <Word>precedes[job, other] << (other & 63)
-                )
+                if precedes[job, other]:
+                    add_job(&self.successors[job * self.words], other)
         self.keys.push_back(0)
         self.find_windows()
 
@@ -159,7 +157,7 @@ cdef class Beam:
         for word in range(self.words):
             self.sets.push_back(self.sets[state.parent * self.words + word])
         if job != self.n:
-            self.sets[self.sets.size() - self.words + (job >> 6)] |= <Word>1 << (job & 63)
+            add_job(&self.sets[self.sets.size() - self.words], job)
 
     cdef bint dominates(self, Index rival) noexcept nogil:
         """Whether `rival` has the last state's jobs for less, or for as much at the same node."""
@@ -178,13 +176,13 @@ cdef class Beam:
         cdef Time busy = 0
         cdef Job job
         for job in self.by_latest_end:
-            if not done[job >> 6] >> (job & 63) & 1:
+            if not has_job(done, job):
                 busy += self.jobs[job].p
                 if busy > self.latest_end[job]:
                     return False
         busy = 0
         for job in self.by_earliest_start:
-            if not done[job >> 6] >> (job & 63) & 1:
+            if not has_job(done, job):
                 busy = max(busy, self.earliest_start[job]) + self.jobs[job].p
         return busy <= time
 
@@ -212,11 +210,8 @@ cdef class Beam:
                     self.waiting_count += 1
 
     cdef bint may_add(self, Job job, const Word* done) noexcept nogil:
-        cdef Index word
-        for word in range(self.words):
-            if self.successors[job * self.words + word] & ~done[word]:
-                return False
-        return not done[job >> 6] >> (job & 63) & 1
+        cdef const Word* successors = &self.successors[job * self.words]
+        return is_subset(successors, done, self.words) and not has_job(done, job)
 
     cdef void keep_if_best(self, Index first) noexcept nogil:
         cdef vector[Job] sequence

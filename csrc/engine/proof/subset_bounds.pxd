@@ -1,13 +1,11 @@
 cimport cython
-from libc.stdint cimport uint64_t
 from libcpp.vector cimport vector
 
 from smrun._kernels.engine.job_data cimport JobData
-from smrun._kernels.engine.proof.assignment cimport Assignment
 from smrun._kernels.engine.prices.capacity cimport Capacity
+from smrun._kernels.engine.proof.assignment cimport Assignment
+from smrun._kernels.engine.proof.job_sets cimport Word
 from smrun._kernels.types cimport Cost, Index, Job, Time
-
-ctypedef uint64_t Word  # 64 jobs of a set
 
 
 cdef extern from *:

@@ -8,6 +8,7 @@ from smrun._kernels.engine.job_costs cimport JobCost, cost_at
 from smrun._kernels.engine.job_data cimport JobData
 from smrun._kernels.engine.proof.assignment cimport Assignment
 from smrun._kernels.engine.prices.capacity cimport Capacity
+from smrun._kernels.engine.proof.job_sets cimport Word, has_job
 from smrun._kernels.types cimport Cost, Index, Job, Time
 
 
@@ -49,7 +50,7 @@ cdef class SubsetBounds:
         self.last, self.free = last, free
         self.remaining.clear()
         for job in self.by_latest_end:
-            if not done[job >> 6] >> (job & 63) & 1:
+            if not has_job(done, job):
                 self.remaining.push_back(job)
         self.work += 8 * self.n
         if self.assignment is None:

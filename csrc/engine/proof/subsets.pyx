@@ -19,7 +19,8 @@ from smrun._kernels.arrays cimport to_array
 from smrun._kernels.budget cimport Budget
 from smrun._kernels.engine.job_costs cimport JobCost, cost_at
 from smrun._kernels.engine.job_data cimport JobData
-from smrun._kernels.engine.proof.subset_bounds cimport HOPELESS, SubsetBounds, Word
+from smrun._kernels.engine.proof.job_sets cimport Word, add_job, is_subset, words_for
+from smrun._kernels.engine.proof.subset_bounds cimport HOPELESS, SubsetBounds
 from smrun._kernels.rng cimport Rng, next_bits
 from smrun._kernels.types cimport Cost, Flag, Index, Job, Time
 
@@ -82,7 +83,7 @@ cdef class Subsets:
         cdef Rng rng = Rng(0), family_rng
         cdef Job job, other
         self.data, self.bounds, self.budget = data, bounds, budget
-        self.n, self.words = data.n, (data.n + 63) // 64
+        self.n, self.words = data.n, words_for(data.n)
         self.predecessors.resize(self.n * self.words)
         self.earlier_is_fine = True
         for job in range(self.n):
@@ -92,9 +93,8 @@ cdef class Subsets:
             if not data.idle and (data.jobs[job].r > 0 or data.jobs[job].alpha > 0):
                 self.earlier_is_fine = False
             for other in range(self.n):
-                self.predecessors[job * self.words + (other >> 6)] |= (
-                    <Word>precedes[other, job] << (other & 63)
-                )
+                if precedes[other, job]:
+                    add_job(&self.predecessors[job * self.words], other)
 
     cdef bint run(self, Index width, bint may_cut) noexcept nogil:
         """Returns False if it gave up, or if the budget ran out."""
@@ -138,11 +138,7 @@ cdef class Subsets:
                     self.insert(child)
 
     cdef bint is_ready(self, Job job, const Word* done) noexcept nogil:
-        cdef Index word
-        for word in range(self.words):
-            if self.predecessors[job * self.words + word] & ~done[word]:
-                return False
-        return True
+        return is_subset(&self.predecessors[job * self.words], done, self.words)
 
     cdef int32_t* bucket_of(self, const State* state) noexcept nogil:
         cdef uint64_t key = state.key ^ self.family_keys[state.step.job]
