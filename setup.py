@@ -46,6 +46,8 @@ def compiler_flags() -> list[str]:
     # Fused multiply-add rounds differently, and a seed must give one result on every CPU.
     # No kernel uses floating-point traps, and allowing for them keeps loops from being vectorised.
     flags = ["-O3", "-g0", "-std=c++17", "-ffp-contract=off", "-fno-trapping-math"]
+    # A symbol that another library could replace is never inlined, not even a sort's comparator.
+    flags.append("-fvisibility=hidden")
     return [*flags, "-D_GLIBCXX_ASSERTIONS"] if BOUNDSCHECK else flags
 
 
