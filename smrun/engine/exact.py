@@ -34,11 +34,11 @@ def prove(costs: JobCosts, start: Ints | None, budget: Budget) -> Outcome:
     costs, bound = with_fewer_arcs(costs), simple_bound(costs)
     budget.record_bound(bound)
     start = dispatched(costs, budget) if start is None else start
-    if costs.compiled.cost(start) == bound:
+    schedule, cost = best_timing(costs, start)
+    if cost == bound:
         method = None
-        schedule, cost = best_timing(costs, start)
     elif costs.n > MAX_JOBS or budget.expired():
-        start, bound, method = _priced_start_and_bound(costs, start, bound, budget)
+        start, bound, method = _priced_start_and_bound(costs, start, cost, bound, budget)
         schedule, cost = best_timing(costs, start)
     else:
         form = normal_form(costs)
@@ -61,13 +61,14 @@ def prove(costs: JobCosts, start: Ints | None, budget: Budget) -> Outcome:
 
 
 def _priced_start_and_bound(
-    costs: JobCosts, start: Ints, bound: int, budget: Budget
+    costs: JobCosts, start: Ints, cost: int, bound: int, budget: Budget
 ) -> tuple[Ints, int, str | None]:
     """For very many jobs: a start for the search, the best bound, and the method that gave it."""
     method = None
-    if costs.compiled.cost(start) == INFEASIBLE:
-        start = search(costs, start, budget, 0, 0)[0].sequence
-    if costs.takes_maximum or costs.compiled.cost(start) == INFEASIBLE:
+    if cost == INFEASIBLE:
+        schedule, cost = search(costs, start, budget, 0, 0)
+        start = schedule.sequence
+    if costs.takes_maximum or cost == INFEASIBLE:
         return start, bound, method
     if budget.expired() or not budget.fits(BYTES_PER_JOB * costs.n):
         return start, bound, method

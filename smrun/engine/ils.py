@@ -1,14 +1,11 @@
 """Iterated local search with optimal timing."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
-from math import inf
 
 import numpy as np
 
 from smrun._kernels.budget import Budget
-from smrun._kernels.engine.proof.ascent import OutOfBudgetError
 from smrun._kernels.engine.search.block_search import BlockSearch
 from smrun._kernels.engine.search.dispatch import dispatch_order
 from smrun._kernels.engine.search.ils import Search
@@ -16,7 +13,6 @@ from smrun._kernels.types import Ints
 from smrun.core.schedule import Schedule
 from smrun.engine.costs import INFEASIBLE, JobCosts
 from smrun.engine.precedence import essential_arcs, respecting
-from smrun.engine.prices import BYTES_PER_JOB, Prices
 from smrun.engine.timing import best_timing
 
 _BYTES_PER_JOB = 200  # four schedules of 40-byte slots, and the timing's heap
@@ -24,8 +20,6 @@ _BYTES_PER_JOB_WITH_BLOCKS = 400
 # A search that was cut short gains a little from a last timing, if that is quick enough.
 _MAX_JOBS_TIMED_LATE = 50_000
 _MAX_JOBS_TO_REDUCE_ARCS = 400
-MIN_JOBS_TO_PRICE = 50
-MAX_PERIODS_FOR_START = 2048
 
 
 def search(
@@ -59,22 +53,6 @@ def search(
         block_search = BlockSearch(costs.compiled, costs.rejects_late_jobs, budget, seed)
         sequence = block_search.run(sequence, kicks, lower_bound)
     return best_timing(costs, sequence)
-
-
-def priced_start(costs: JobCosts, start: Ints | None, budget: Budget) -> Ints:
-    """`start`, or a cheaper sequence from the prices of machine time, which get half the time.
-
-    Among many jobs, local moves cannot mend a start whose overall shape is wrong.
-    """
-    start = dispatched(costs, budget) if start is None else start
-    if costs.n < MIN_JOBS_TO_PRICE or costs.takes_maximum or costs.setups or budget.expired():
-        return start
-    if costs.compiled.cost(start) > 0 and budget.fits(BYTES_PER_JOB * costs.n):
-        with suppress(OutOfBudgetError):
-            prices = Prices(costs, start, budget.part(budget.remaining() / 2))
-            for _ in prices.stages(min(2 * costs.n, MAX_PERIODS_FOR_START), inf):
-                start = cheapest(costs, [start, *prices.sequences()], budget)
-    return start
 
 
 def cheapest(costs: JobCosts, sequences: Sequence[Ints], budget: Budget) -> Ints:

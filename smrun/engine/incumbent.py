@@ -10,6 +10,8 @@ from smrun.engine.normal_form import NormalForm
 from smrun.engine.precedence import respecting
 from smrun.engine.timing import best_timing
 
+SUBLIMATION = "successive sublimation"  # the method of every bound from a shortest path
+
 # A descent from a long path that skips many jobs is slow, and seldom ends below the incumbent.
 MAX_JOBS_TO_REPAIR, MAX_SKIPPED_JOBS = 300, 30
 
@@ -21,7 +23,16 @@ class Incumbent:
     and all arguments use those of the normal form.
     """
 
-    def __init__(self, costs: JobCosts, form: NormalForm, start: Ints, budget: Budget) -> None:
+    def __init__(
+        self,
+        costs: JobCosts,
+        form: NormalForm,
+        start: Ints,
+        budget: Budget,
+        reports_bounds: bool = True,
+    ) -> None:
+        """The budget is told of each better cost, and with `reports_bounds` of each bound."""
+        self._reports_bounds = reports_bounds
         self._costs, self._form, self._budget = costs, form, budget
         self._ranks = np.argsort(form.jobs)
         self._searches = 0
@@ -48,7 +59,8 @@ class Incumbent:
     def raise_bound(self, bound: int, method: str | None) -> None:
         if bound > self.bound:
             self.bound, self.method = bound, method
-            self._budget.record_bound(bound * self._form.unit)
+            if self._reports_bounds:
+                self._budget.record_bound(bound * self._form.unit)
 
     def search_from(self, sequence: Ints, kicks: int) -> None:
         """Run the local search from a sequence, and keep its result if that is better."""
@@ -64,6 +76,12 @@ class Incumbent:
         if cost < self.objective:
             self.schedule, self.objective = schedule, cost
             self._budget.record(cost)
+
+    def take_path(self, path: Ints) -> None:
+        """Descend from a path, unless it is a schedule that is no better than the incumbent."""
+        is_schedule = len(path) == len(self._ranks) == len(np.unique(path))
+        if not is_schedule or self._form.costs.compiled.cost(path) < self.cost:
+            self.repair(path, 0)
 
     def repair(self, path: Ints, kicks: int) -> None:
         """Search from a relaxed path. Each job that it skips goes where the incumbent has it."""

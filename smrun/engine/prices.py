@@ -29,6 +29,7 @@ LEAST_SMOOTHING = 0.01  # Below this share, a job sees only one end, and the ste
 # Periods are only halved once smoothing costs at most this much, divided by their number, as a
 # share of the objective. Cooling is cheaper on few periods.
 MAX_LOSS_TIMES_PERIODS = 30
+USELESS_ESTIMATE = 1.02  # So many times a known cost shows that the periods are far too long.
 DIVERGENCE = 100  # An estimate so many times a known cost shows that the model has no solution.
 MAX_RESTARTS = 8  # at one temperature
 MAX_COOLINGS = 16  # in one call of `refine`
@@ -83,13 +84,14 @@ class Prices:
     def stages(self, max_periods: int, seconds: float) -> Iterator[None]:
         """Refine the prices, and pause after each stage.
 
-        No stage starts that would probably not end within `seconds`. A later call goes on from
-        where this one stopped. Raises OutOfBudgetError as `refine` does.
+        Once the prices are of use, no stage starts that would probably not end within `seconds`.
+        A later call goes on from where this one stopped. Raises OutOfBudgetError as `refine` does.
         """
         deadline = self._budget.elapsed() + seconds
         for periods, precision in STAGES[self._stages_done :]:
             began = self._budget.elapsed()
-            if began + STAGE_GROWTH * self._last_stage_seconds > deadline:
+            is_useless = self.estimate > USELESS_ESTIMATE * self._known_cost
+            if began + STAGE_GROWTH * self._last_stage_seconds > deadline and not is_useless:
                 return
             self.refine(min(periods, max_periods), precision)
             yield

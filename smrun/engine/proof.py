@@ -17,15 +17,13 @@ from smrun._kernels.engine.proof.sides import propagate
 from smrun._kernels.engine.proof.stretches import cut_dominated
 from smrun._kernels.engine.proof.sublimation import enforce
 from smrun._kernels.types import Ints
+from smrun.engine import implicit
 from smrun.engine.dominance import as_flags
-from smrun.engine.incumbent import Incumbent
-from smrun.engine.multipliers import ascent_from_prices, ascent_from_schedule
+from smrun.engine.incumbent import SUBLIMATION, Incumbent
+from smrun.engine.multipliers import ascent_from, ascent_from_prices, ascent_from_schedule
 from smrun.engine.normal_form import NormalForm
 from smrun.engine.prices import Prices
-from smrun.engine.timelines import first_relaxation, require_time
-from smrun.engine.timing import best_timing
-
-METHOD = "successive sublimation"
+from smrun.engine.timelines import TooLargeError, first_relaxation, require_time
 
 # These affect the speed alone.
 TRIAL_ARCS_PER_JOB = 150  # A larger network is first tried under a lower ceiling.
@@ -64,15 +62,13 @@ class Proof:
         self._steps = min(self._n // (4 if prices is None else 8) + 10, MAX_STEPS)
         self._work = 0
         self._core_share = min(JOBS_OF_FIRST_CORE / self._n, 0.2)
-        schedule, _ = best_timing(form.costs, incumbent.sequence)
-        if prices is None:
-            self._ascent = ascent_from_schedule(form.costs, schedule)
-        else:
-            self._ascent = ascent_from_prices(form.costs, schedule, prices, incumbent.cost)
 
     def run(self) -> None:
         with suppress(_FinishedError):
-            network = self._first_network()
+            if self._prices is not None and implicit.pays_for(self._form):
+                network = self._network_from_implicit(self._prices)
+            else:
+                network = self._network_from_timeline()
             propagate(network, self._precedes)
             self._climb(network, network.prune, self._steps, NETWORK_TOLERANCE, patience=2)
             if self._costs.setups and network.size > HARD_NETWORK:
@@ -83,10 +79,29 @@ class Proof:
                 network.prune()
             self._close(network)
 
-    def _first_network(self) -> Network:
-        first = first_relaxation(self._form, self._incumbent.cost, self._prices, self._budget)
+    def _network_from_implicit(self, prices: Prices) -> Network:
+        incumbent = self._incumbent
+        first = implicit.ImplicitProof(self._form, incumbent, prices, self._budget)
         self._pricing = first.pricing
-        if self._prices is not None:  # These multipliers are good enough to prune with at once.
+        first.climb()
+        self._aim_below(self._pricing.ceiling)
+        if (network := first.stored_network()) is None:
+            first.dive_widely()
+            raise TooLargeError
+        self._precedes = as_flags(first.precedes)
+        gap_per_job = (incumbent.cost - incumbent.bound) / self._n
+        self._ascent = ascent_from(first.multipliers, self._costs, incumbent.sequence, gap_per_job)
+        network.prune()
+        return network
+
+    def _network_from_timeline(self) -> Network:
+        sequence, ceiling = self._incumbent.sequence, self._incumbent.cost
+        first = first_relaxation(self._form, ceiling, self._prices, self._budget)
+        self._pricing = first.pricing
+        if self._prices is None:
+            self._ascent = ascent_from_schedule(self._costs, sequence)
+        else:  # These multipliers are good enough to prune with at once.
+            self._ascent = ascent_from_prices(self._costs, sequence, self._prices, ceiling)
             self._ascent.climb(first.timeline, 0)
             self._record_bound(first.timeline)
             first.prune()
@@ -111,7 +126,7 @@ class Proof:
                     require_time(steps * relaxation.size, ROUND_ARCS_PER_SECOND, self._budget)
                     self._ascent.climb(relaxation, steps)
             finally:  # The bound of a round counts even if the time runs out within it.
-                self._incumbent.raise_bound(relaxation.bound, METHOD)
+                self._incumbent.raise_bound(relaxation.bound, SUBLIMATION)
             self._record_bound(relaxation)
             self._work += steps * relaxation.size
             kicks, self._work = divmod(self._work, ARCS_PER_KICK)
@@ -181,7 +196,9 @@ class Proof:
         if len(sequence):
             self._incumbent.search_from(sequence, 0)
         if complete:
-            self._incumbent.raise_bound(min(self._pricing.ceiling, self._incumbent.cost), METHOD)
+            self._incumbent.raise_bound(
+                min(self._pricing.ceiling, self._incumbent.cost), SUBLIMATION
+            )
         self._aim_below(self._pricing.ceiling)
         if len(sequence):
             network.prune()
@@ -212,7 +229,7 @@ class Proof:
         network.prune()
 
     def _record_bound(self, relaxation: Relaxation) -> None:
-        self._incumbent.raise_bound(relaxation.bound, METHOD)
+        self._incumbent.raise_bound(relaxation.bound, SUBLIMATION)
         self._aim_below(self._pricing.ceiling)
 
     def _aim_below(self, ceiling: int) -> None:

@@ -12,8 +12,9 @@ from smrun.core.schedule import Schedule
 from smrun.core.solver import EXACT_TIME_LIMIT, Context, Outcome, Solver, builtin_solver
 from smrun.engine.costs import INFEASIBLE, JobCosts
 from smrun.engine.exact import NO_SCHEDULE_YET, prove
-from smrun.engine.ils import cheapest, priced_start, search, with_fewer_arcs
+from smrun.engine.ils import cheapest, search, with_fewer_arcs
 from smrun.engine.simple_bounds import simple_bound
+from smrun.engine.starts import priced_start
 
 ILS_TIME_LIMIT = 10.0
 KICKS_PER_JOB = 20
@@ -50,7 +51,7 @@ def engine_solvers(binding: Binding[InstanceT]) -> tuple[Solver, Solver]:
         improves=binding.rule.name,
         stochastic=True,
         default_time_limit=ILS_TIME_LIMIT,
-        version="2",
+        version="3",
     )
     def ils(
         instance: InstanceT,
@@ -65,7 +66,7 @@ def engine_solvers(binding: Binding[InstanceT]) -> tuple[Solver, Solver]:
         rules = binding.rivals(instance) if rivals else ()
         start = _cheapest_start(instance, costs, context, rules)
         if rivals:
-            start = priced_start(costs, start, context.budget)
+            start = priced_start(costs, start, context.budget, uses_all_time(context, iterations))
         return improve(costs, start, context, iterations)
 
     @builtin_solver(
@@ -74,7 +75,7 @@ def engine_solvers(binding: Binding[InstanceT]) -> tuple[Solver, Solver]:
         source="smrun, after Tanaka and Fujikuma (2012)",
         default_time_limit=EXACT_TIME_LIMIT,
         optional_start=True,
-        version="2",
+        version="3",
     )
     def exact(instance: InstanceT, context: Context) -> Outcome:
         if outcome := binding.shortcut(instance, context):
@@ -86,11 +87,17 @@ def engine_solvers(binding: Binding[InstanceT]) -> tuple[Solver, Solver]:
     return ils, exact
 
 
+def uses_all_time(context: Context, kicks: int | None) -> bool:
+    """Whether `ils` goes on until its time limit, in place of a number of kicks."""
+    return kicks is None and context.time_limit_given
+
+
 def improve(costs: JobCosts, start: Ints | None, context: Context, kicks: int | None) -> Outcome:
     """What `ils` does once it has a start. It claims a bound only if the cost meets it."""
+    if uses_all_time(context, kicks):
+        kicks = sys.maxsize
     if kicks is None:
-        per_job = KICKS_PER_JOB if costs.is_plain else KICKS_PER_JOB_WITH_CONSTRAINTS
-        kicks = sys.maxsize if context.time_limit_given else per_job * costs.n
+        kicks = costs.n * (KICKS_PER_JOB if costs.is_plain else KICKS_PER_JOB_WITH_CONSTRAINTS)
     bound = 0 if costs.is_plain else simple_bound(costs)
     schedule, cost = search(
         with_fewer_arcs(costs), start, context.budget, context.seed, kicks, bound

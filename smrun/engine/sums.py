@@ -9,7 +9,7 @@ from smrun._kernels.budget import Budget
 from smrun._kernels.engine.prices.capacity import Capacity
 from smrun._kernels.engine.proof.enumeration import enumerate_below
 from smrun._kernels.types import Ints
-from smrun.engine import subsets
+from smrun.engine import implicit, subsets
 from smrun.engine.dominance import as_flags, has_only_tardiness, known_order
 from smrun.engine.ils import cheapest
 from smrun.engine.incumbent import Incumbent
@@ -34,6 +34,7 @@ FEW_JOBS, TINY_GRID = 7, 20_000
 NARROW_WIDTH = 500  # states in a layer, in a first try of the search over subsets
 MAX_UNPRICED_JOBS = 70
 NARROW_WINDOW = 500  # time steps in which a job can end, on average
+ROUNDS_FOR_SCHEDULE = 3  # Later rounds raise the bound, but hardly help the dives.
 UNLIMITED = 2**62
 FINER = 4  # The capacity bound is computed on this many times as many periods as the prices.
 
@@ -53,7 +54,7 @@ SETUP_ARCS_PER_SECOND = 30_000_000  # for each second of the time limit
 class SumProof:
     """Raises the bound of a feasible incumbent, and lowers its cost, as far as the budget allows.
 
-    `run` raises OutOfBudgetError when that ends.
+    Its methods raise OutOfBudgetError when that ends.
     """
 
     def __init__(self, form: NormalForm, incumbent: Incumbent, budget: Budget) -> None:
@@ -81,6 +82,15 @@ class SumProof:
         for applies, step in steps:
             if applies and not self._incumbent.proven:
                 step()
+
+    def find_schedule(self) -> None:
+        """Take only the steps that lower the cost. `implicit.pays_for` must accept the instance."""
+        prices = self._prices_for_proof()
+        if self._can_index() and not self._incumbent.proven:
+            with suppress(TooLargeError):
+                first = implicit.ImplicitProof(self._form, self._incumbent, prices, self._budget)
+                first.climb(ROUNDS_FOR_SCHEDULE)
+                first.dive_widely()
 
     def _try_few_subsets(self) -> None:
         unpriced = self._new_prices().capacity(self._budget)
@@ -120,12 +130,12 @@ class SumProof:
 
     def _prices_for_proof(self) -> Prices:
         costs, n = self._costs, self._n
-        if n > MANY_JOBS or (self._grid > SMALL_GRID and not len(costs.precedence)):
-            prices = self._staged_prices(min(STAGED_PERIODS, 8 * n))
-            if not len(costs.precedence):
-                return prices
         if len(costs.precedence):
+            if n > MANY_JOBS:  # These give an early bound and schedule.
+                self._staged_prices(STAGED_PERIODS)
             return self._prices_with_arcs()
+        if n > MANY_JOBS or self._grid > SMALL_GRID:
+            return self._staged_prices(min(STAGED_PERIODS, 8 * n))
         prices = self._new_prices()
         periods_per_job, precision = PLAIN_PRICES if costs.is_plain else FINE_PRICES
         prices.refine(periods_per_job * n, precision)
@@ -165,10 +175,15 @@ class SumProof:
                 incumbent.offer(sequence)
             if incumbent.proven:
                 break
-        # A kick is far cheaper where the machine never waits.
-        many_kicks = self._n > MANY_JOBS and not self._costs.idle
-        self._search_from_best(starts, 20 * self._n if many_kicks else self._n // 4)
+        self._search_from_best(starts, self._kicks_after_prices())
         return prices
+
+    def _kicks_after_prices(self) -> int:
+        """A kick is far cheaper where the machine never waits, and a dive does better still."""
+        kicks_are_cheap = self._n > MANY_JOBS and not self._costs.idle
+        if implicit.pays_for(self._form):
+            return 2 * self._n if kicks_are_cheap else 0
+        return 20 * self._n if kicks_are_cheap else self._n // 4
 
     def _new_prices(self) -> Prices:
         return Prices(self._costs, self._incumbent.sequence, self._budget)

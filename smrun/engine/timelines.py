@@ -23,6 +23,7 @@ from smrun.engine.windows import Windows, end_windows, latest_ends_below
 # runs, and its network this many pairs of adjacent runs. Larger ones are not built.
 RUNS_PER_SECOND = 6_000_000
 PAIRS_PER_SECOND = 50_000_000
+BYTES_PER_RUN, BYTES_PER_TIME_STEP = 8, 40
 
 
 class TooLargeError(Exception):
@@ -100,7 +101,7 @@ class _WithoutSetups(FirstRelaxation):
     def prune(self) -> None:
         self.timeline.prune()
         if has_only_tardiness(self._form.costs):
-            self.precedes, *ends = _narrowed(self._form, self.precedes, *self.timeline.windows())
+            self.precedes, *ends = narrowed(self._form, self.precedes, *self.timeline.windows())
             self.timeline.narrow(*ends)
 
     def network(self, budget: Budget) -> Network:
@@ -144,11 +145,11 @@ def first_windows(
         first, last = capacity.windows(ceiling)
         earliest, latest = np.maximum(earliest, first), np.minimum(latest, last)
     if has_only_tardiness(costs):
-        return _narrowed(form, precedes, earliest, latest)
+        return narrowed(form, precedes, earliest, latest)
     return precedes, earliest, latest
 
 
-def _narrowed(
+def narrowed(
     form: NormalForm, precedes: Relation, earliest: Ints, latest: Ints
 ) -> tuple[Relation, Ints, Ints]:
     """Narrow windows order more jobs, and that order narrows the windows again."""
@@ -170,11 +171,16 @@ def _timeline(
     is_instant = costs.p[windows[:, 0]] == 0
     idle_window = [costs.n, 1, horizon if idle else 0]
     ordered = np.vstack((windows[~is_instant], idle_window, windows[is_instant]))
-    runs = int(np.maximum(ordered[:, 2] - ordered[:, 1] + 1, 0).sum())
-    require_time(runs, RUNS_PER_SECOND, budget)
-    if not budget.fits(8 * runs + 40 * horizon):
-        raise TooLargeError
+    require_room(ordered, BYTES_PER_RUN, horizon, budget)
     return Timeline(pricing, ordered, horizon)
+
+
+def require_room(windows: Ints, bytes_per_run: int, horizon: int, budget: Budget) -> None:
+    """Raise TooLargeError unless the limits allow for the runs in these rows of job and ends."""
+    runs = int(np.maximum(windows[:, 2] - windows[:, 1] + 1, 0).sum())
+    require_time(runs, RUNS_PER_SECOND, budget)
+    if not budget.fits(bytes_per_run * runs + BYTES_PER_TIME_STEP * horizon):
+        raise TooLargeError
 
 
 def _paired(timeline: Timeline, precedes: Relation, budget: Budget) -> Network:

@@ -1,6 +1,7 @@
 """Each step of a proof on its own, with no heuristic to hide a lost optimum."""
 
 import random
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -10,6 +11,7 @@ from engine.exact_support import subset_optimum, tie_heavy
 from engine.plain import sequence_cost
 from smrun._kernels.budget import Budget
 from smrun._kernels.engine.proof.ascent import Ascent
+from smrun._kernels.engine.proof.beam import search_paths
 from smrun._kernels.engine.proof.enumeration import enumerate_below
 from smrun._kernels.engine.proof.sides import propagate
 from smrun._kernels.engine.proof.stretches import cut_dominated
@@ -120,3 +122,25 @@ def test_the_normal_form_drops_common_factors_and_unused_time():
     form = normal_form(job_costs(p=p, d=d, alpha=4, beta=6))
     assert form.unit == 120
     assert form.horizon < 25
+
+
+def test_propagation_in_groups_keeps_the_optimum_of_hundreds_of_jobs():
+    """The jobs form blocks that lie far apart, so the optimum is the sum of the blocks' optima."""
+    draw, blocks = np.random.default_rng(0), []
+    for _ in range(60):
+        p, d, alpha, beta = draw.integers(1, 4, (4, 5))
+        blocks.append(job_costs(p=p, d=3 * d, alpha=alpha, beta=beta))
+    costs = replace(blocks[0], table=np.vstack([block.table for block in blocks]))
+    starts = np.repeat(40 * np.arange(60), 5)
+    form = normal_form(costs.with_columns(r=starts, d=costs.d + starts))
+    optimum = sum(map(subset_optimum, blocks))
+    first = first_relaxation(form, optimum + 1, None, Budget())
+    ascent = Ascent([0.0] * 300, np.eye(300), 1.0)
+    ascent.climb(first.timeline, 100)
+    first.prune()
+    network, precedes = first.network(Budget()), as_flags(first.precedes)
+    before = network.size
+    assert len(propagate(network, precedes)) == 300
+    assert network.size < before
+    sequence, _ = search_paths(network, precedes, 100)
+    assert form.costs.compiled.cost(sequence) == optimum

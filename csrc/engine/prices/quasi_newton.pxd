@@ -5,6 +5,7 @@ from smrun._kernels.budget cimport Budget
 
 cdef class Concave:
     cdef Budget budget
+    cdef double floor  # no variable may fall below it; 0 unless it is set
     cdef vector[double] point
 
     cdef void prepare(self) noexcept nogil

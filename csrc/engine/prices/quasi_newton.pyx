@@ -1,6 +1,6 @@
-"""Maximises a smooth concave function of variables that are at least 0, by projected L-BFGS.
+"""Maximises a smooth concave function of variables with a floor, by projected L-BFGS.
 
-A variable is held while it is 0 and the gradient points downwards. The others
+A variable is held while it is on the floor and the gradient points downwards. The others
 follow the quasi-Newton direction, and the step is cut back until it gains enough.
 """
 
@@ -80,7 +80,7 @@ cdef class QuasiNewton:
         cdef double weights[MEMORY]
         cdef double weight
         for i in range(self.size):
-            self.is_free[i] = point[i] > 0 or self.gradient[i] > 0
+            self.is_free[i] = point[i] > self.function.floor or self.gradient[i] > 0
             direction[i] = self.gradient[i] * self.is_free[i]
         for k in range(self.remembered - 1, oldest - 1, -1):
             slot = k % MEMORY
@@ -104,7 +104,7 @@ cdef class QuasiNewton:
             promised = 0
             for i in range(self.size):
                 self.trial[i] = point[i] + length * self.direction[i] * self.is_free[i]
-                self.trial[i] = max(self.trial[i], 0)
+                self.trial[i] = max(self.trial[i], self.function.floor)
                 promised += self.gradient[i] * (self.trial[i] - point[i])
             if promised > 0:
                 value = self.function.evaluate(self.trial.data(), self.trial_gradient.data())

@@ -12,6 +12,7 @@ ctypedef int32_t NodeId
 cdef enum:
     NOWHERE = 0  # no path reaches it, so an arc is cut by making this its origin
     SOURCE = 1  # the nodes follow in time order, and the last is the sink
+    JOBS_PER_PROPAGATION = 256  # see sides.pyx
 
 
 cdef struct Node:
@@ -56,6 +57,7 @@ cdef class Network(Relaxation):
     cdef Value step(self, const Node* node) noexcept nogil
     cdef bint fits(self) noexcept nogil
     cdef bint copy_cheap_arcs(self, Network core) noexcept nogil
+    cdef void list_exits(self, vector[int32_t]& first_exit, vector[NodeId]& targets) noexcept nogil
     cdef void take_over(self, Network other) noexcept nogil
     cdef void reserve(self, double nodes, double arcs) noexcept nogil
     cdef bint add_node(self, Node node) noexcept nogil

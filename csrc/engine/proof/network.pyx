@@ -9,6 +9,7 @@ from libc.stdint cimport INT32_MAX
 from libcpp.vector cimport vector
 
 from smrun._kernels.engine.proof.exchanges cimport swap_is_better
+from smrun._kernels.engine.proof.job_sets cimport words_for
 from smrun._kernels.engine.proof.labels cimport Label, Value, no_paths, offer, unreachable
 from smrun._kernels.engine.proof.pricing cimport Pricing
 from smrun._kernels.engine.proof.relaxation cimport Relaxation
@@ -111,10 +112,26 @@ cdef class Network(Relaxation):
         """What the node adds to a path, tagged with its job."""
         return node.cost - self.pricing.multipliers[node.job] + node.job
 
+    cdef void list_exits(self, vector[int32_t]& first_exit, vector[NodeId]& targets) noexcept nogil:
+        """The arcs out of u lead to targets[first_exit[u]] .. targets[first_exit[u + 1] - 1]."""
+        cdef NodeId node, origin
+        cdef Index arc
+        first_exit.assign(self.nodes.size() + 2, 0)
+        for origin in self.origins:
+            first_exit[origin + 2] += 1
+        for node in range(self.sink() + 1):
+            first_exit[node + 2] += first_exit[node + 1]
+        targets.resize(self.origins.size())
+        for node in range(SOURCE + 1, self.sink() + 1):
+            for arc in range(self.first[node], self.first[node + 1]):
+                origin = self.origins[arc]
+                targets[first_exit[origin + 1]] = node
+                first_exit[origin + 1] += 1
+
     cdef bint fits(self) noexcept nogil:
         """Whether the memory limit allows the network and the working arrays of any step."""
         cdef double nodes = self.nodes.size(), arcs = self.origins.size()
-        cdef double job_sets = 4 * 8 * (self.pricing.n // 64 + 1)
+        cdef double job_sets = 4 * 8 * words_for(min(self.pricing.n, <Index>JOBS_PER_PROPAGATION))
         cdef double working = max(nodes * job_sets, (nodes + 2 * arcs) * sizeof(NodeId))
         self.held = nodes * (sizeof(Node) + 2 * sizeof(Paths)) + (nodes + arcs) * sizeof(NodeId)
         if arcs > INT32_MAX // 2:

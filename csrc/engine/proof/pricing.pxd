@@ -2,7 +2,7 @@ cimport cython
 from libcpp.vector cimport vector
 
 from smrun._kernels.budget cimport Budget
-from smrun._kernels.engine.job_costs cimport JobCost
+from smrun._kernels.engine.job_costs cimport JobCost, cost_at
 from smrun._kernels.engine.job_data cimport JobData
 from smrun._kernels.engine.proof.exchanges cimport Rules
 from smrun._kernels.engine.proof.labels cimport Value
@@ -25,7 +25,8 @@ cdef class Pricing:
     cdef int dropped_bits, fraction_bits
     cdef double scale  # turns a cost into a Value
     cdef Value tag  # the mask of the bits in which a Value holds a job
-    cdef Value largest_multiplier
+    cdef Value largest_multiplier  # of a job, or with `limits_by_length` of each unit of its length
+    cdef bint limits_by_length
     cdef readonly Cost ceiling
     cdef Value cutoff  # a path above it cannot beat the ceiling
     cdef vector[Value] multipliers
@@ -41,3 +42,10 @@ cdef class Pricing:
     cdef Value surcharge(self, Job job, Time end) noexcept nogil
     cdef Value rounded(self, double value, double least, double greatest) noexcept nogil
     cdef void set_multipliers(self, const double* point) noexcept nogil
+
+
+cdef inline Value step_at(Pricing pricing, Job job, Time end) noexcept nogil:
+    """What a job with this end adds to a path, tagged with the job. It has no surcharge."""
+    cdef Cost cost = min(cost_at(&pricing.jobs[job], end), pricing.ceiling)
+    cdef Value fixed = (cost >> pricing.dropped_bits) << pricing.fraction_bits
+    return fixed - pricing.multipliers[job] + job

@@ -31,9 +31,12 @@ cdef class Pricing:
 
     All sums are of integers, so no rounding error can cut off an optimum. Costs too large for
     that lose their lowest bits, which only weakens a bound.
+
+    With a `rate`, no job has length 0, `steps` is at least the horizon, and a multiplier need not
+    exceed `rate` times its job's length. A path's multipliers then add up to far less.
     """
 
-    def __init__(self, JobData data, steps, ceiling, Budget budget):
+    def __init__(self, JobData data, steps, ceiling, Budget budget, rate=None):
         self.budget, self.data, self.n = budget, data, data.n
         self.jobs.assign(data.jobs, data.jobs + self.n)
         self.jobs.push_back(JobCost(1, 0, 0, 0, 0, 0, 0, NO_DEADLINE))
@@ -44,6 +47,11 @@ cdef class Pricing:
         tag_bits = max(int(self.n).bit_length(), 6 * data.has_setups)
         step_bits = PATH_BITS - int(steps + self.n).bit_length()
         spare_bits = step_bits - HEADROOM_BITS - ceiling.bit_length() - tag_bits
+        if rate is not None:
+            # Costs need no room to add up, since a label never exceeds `unreachable`.
+            bits = min(step_bits - rate.bit_length(), PATH_BITS - ceiling.bit_length()) - tag_bits
+            self.limits_by_length = bits > spare_bits
+            spare_bits = max(bits, spare_bits)
         self.tag = (1 << tag_bits) - 1
         self.largest_multiplier = 1 << step_bits
         self.dropped_bits = max(-spare_bits, 0)
@@ -119,10 +127,11 @@ cdef class Pricing:
         return <Value>value & ~self.tag
 
     cdef void set_multipliers(self, const double* point) noexcept nogil:
-        cdef double largest = self.largest_multiplier
+        cdef double largest
         cdef Job job
         self.multiplier_sum = 0
         for job in range(self.n):
+            largest = self.largest_multiplier * (self.jobs[job].p if self.limits_by_length else 1)
             self.multipliers[job] = self.rounded(point[job] * self.scale, -largest, largest)
             self.multiplier_sum += self.multipliers[job]
 

@@ -49,6 +49,14 @@ cdef class Relaxation(Dual):
         self.settled = is_schedule or self.value > self.pricing.cutoff
         return True
 
+    def solve_at(self, const double[::1] multipliers):
+        """Find the shortest path for these multipliers. Raises OutOfBudgetError at a limit."""
+        cdef bint finished
+        self.pricing.set_multipliers(&multipliers[0])
+        with nogil:
+            finished = self.solve()
+        self.require(finished)
+
     @property
     def bound(self):
         """The best lower bound that a shortest path has given."""

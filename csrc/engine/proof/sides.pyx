@@ -6,66 +6,73 @@ arc u -> v of a schedule,
     before(v) = before(u) + u's job,    after(u) = after(v) + v's job,
 
 so each set is at most the union of what its neighbours allow. An arc is cut if it leaves some
-job no side.
+job no side. The jobs are taken in groups, so that the sets stay small.
 """
 
 import numpy as np
 
 cimport cython
-from libc.stdint cimport uint64_t
 from libcpp.vector cimport vector
 
-from smrun._kernels.engine.proof.network cimport NOWHERE, SOURCE, Network, NodeId
+from smrun._kernels.engine.proof.job_sets cimport Word, add_job, words_for
+from smrun._kernels.engine.proof.network cimport (
+    JOBS_PER_PROPAGATION,
+    NOWHERE,
+    SOURCE,
+    Network,
+    NodeId,
+)
 from smrun._kernels.types cimport Flag, Index, Job
-
-ctypedef uint64_t Word
 
 
 def propagate(Network network, const Flag[:, ::1] precedes):
     """Cut arcs. Returns, for each job, the share of the nodes that allow it on both sides."""
-    cdef Sides sides = Sides(network, precedes)
+    cdef Index n = network.pricing.n
+    cdef Sides sides
     cdef bint finished
-    with nogil:
-        finished = sides.start() and sides.sweep_forward()
-        finished = finished and sides.sweep_backward() and sides.sweep_forward()
-    network.require(finished)
-    undecided = sides.undecided()
-    network.prune()
-    return undecided
-
-
-cdef inline void add_job(Word* jobs, Job job) noexcept nogil:
-    jobs[job >> 6] |= <Word>1 << (job & 63)
+    undecided = []
+    for low in range(0, n, JOBS_PER_PROPAGATION):
+        sides = Sides(network, precedes, low, min(n - low, <Index>JOBS_PER_PROPAGATION))
+        with nogil:
+            finished = sides.start() and sides.sweep_forward()
+            finished = finished and sides.sweep_backward() and sides.sweep_forward()
+        network.require(finished)
+        undecided.append(sides.undecided())
+        sides = None
+        network.prune()
+    return np.concatenate(undecided)
 
 
 @cython.final
 cdef class Sides:
+    """The sides of the `count` jobs from `low` on. Bit k of a set stands for job low + k."""
+
     # A set takes `words` words. In a pair of sets, the words of `before` and `after` alternate.
     cdef Network network
-    cdef Index words
+    cdef Index count, words
     cdef vector[Word] everyone  # the set of all jobs
     cdef vector[Word] alone  # for each job, the set of only that job; empty for idle time
     cdef vector[Word] permitted  # for each job, the pair of sets that the precedence allows
     cdef vector[Word] sets, offered  # for each node, its pair and what its successors allow
 
-    def __init__(self, Network network, const Flag[:, ::1] precedes):
-        cdef Index n = network.pricing.n, words = (n + 63) // 64
-        cdef Job job, other
+    def __init__(self, Network network, const Flag[:, ::1] precedes, Job low, Index count):
+        cdef Index n = network.pricing.n, words = words_for(count), k
+        cdef Job job
         cdef Word bit
-        self.network, self.words = network, words
+        self.network, self.count, self.words = network, count, words
         self.everyone.resize(words)
         self.alone.resize((n + 1) * words)
         self.permitted.resize((n + 1) * 2 * words)
-        for job in range(n):
-            add_job(self.everyone.data(), job)
-            add_job(&self.alone[job * words], job)
+        for k in range(count):
+            add_job(self.everyone.data(), k)
+            add_job(&self.alone[(low + k) * words], k)
         for job in range(n + 1):
-            for other in range(n):
-                bit = <Word>(other != job) << (other & 63)
-                if not precedes[job, other]:
-                    self.permitted[2 * (job * words + (other >> 6))] |= bit
-                if not precedes[other, job]:
-                    self.permitted[2 * (job * words + (other >> 6)) + 1] |= bit
+            for k in range(count):
+                bit = <Word>(low + k != job) << (k & 63)
+                if not precedes[job, low + k]:
+                    self.permitted[2 * (job * words + (k >> 6))] |= bit
+                if not precedes[low + k, job]:
+                    self.permitted[2 * (job * words + (k >> 6)) + 1] |= bit
 
     cdef bint start(self) noexcept nogil:
         cdef Index width = 2 * self.words, node, word
@@ -155,7 +162,7 @@ cdef class Sides:
         cdef Index count = self.network.nodes.size(), stride = count // 2000 + 1, sample
         cdef const Word* sets
         cdef Job job
-        shares = np.zeros(self.network.pricing.n)
+        shares = np.zeros(self.count)
         cdef double[::1] view = shares
         for sample in range(count // stride):
             sets = &self.sets[sample * stride * 2 * self.words]

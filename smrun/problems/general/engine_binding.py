@@ -7,8 +7,9 @@ from smrun._kernels.budget import Budget
 from smrun._kernels.types import Ints
 from smrun.core.solver import Context, Outcome, builtin_solver
 from smrun.engine import exact
-from smrun.engine.ils import cheapest, priced_start
-from smrun.engine.solvers import ILS_TIME_LIMIT, ITERATIONS, improve
+from smrun.engine.ils import cheapest
+from smrun.engine.solvers import ILS_TIME_LIMIT, ITERATIONS, improve, uses_all_time
+from smrun.engine.starts import priced_start
 from smrun.problems.general.model import GeneralInstance
 from smrun.problems.general.rules import start_sequences
 from smrun.problems.general.timing import EngineView
@@ -33,7 +34,8 @@ def ils(
     view = EngineView.of(instance)
     context = replace(context, budget=context.budget.shifted(view.offset))
     given = None if context.previous is None else context.previous.sequence
-    start = priced_start(view.costs, _start(instance, view, given, context.budget), context.budget)
+    start = _start(instance, view, given, context.budget)
+    start = priced_start(view.costs, start, context.budget, uses_all_time(context, iterations))
     return _in_real_terms(view, improve(view.costs, start, context, iterations))
 
 

@@ -3,7 +3,9 @@ from smrun._kernels.engine.job_data import JobData
 from smrun._kernels.types import Floats, Ints
 
 class Pricing:
-    def __init__(self, data: JobData, steps: int, ceiling: int, budget: Budget) -> None: ...
+    def __init__(
+        self, data: JobData, steps: int, ceiling: int, budget: Budget, rate: int | None = None
+    ) -> None: ...
     @property
     def ceiling(self) -> int: ...
     @property

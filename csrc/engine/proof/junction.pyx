@@ -1,0 +1,254 @@
+"""Joins the nodes that arrive at one time to those that leave it, without trying all pairs.
+
+Going forward, a node arrives when its job ends, and leaves when it starts. Going backward, it is
+the other way round. Each node that leaves needs the best arrival that may be next to it.
+
+Job i may run right before job j unless they are better swapped. Where both costs are linear, that
+is Smith's rule: slope_i / p_i >= slope_j / p_j, and on a tie i < j. So the arrivals are ranked by
+that ratio, and a running minimum over them serves all nodes that leave.
+
+A node is irregular if a swap could move it across its due date, release date or deadline. Its rank
+is then only a limit, so its pairs are tested one by one. Under linear costs only such a job can lie
+between two runs of another, so only these nodes keep a second path to rule out i, j, i.
+"""
+
+cimport cython
+from libc.math cimport INFINITY, fabs
+from libcpp.algorithm cimport sort
+from libcpp.vector cimport vector
+
+from smrun._kernels.engine.job_costs cimport JobCost
+from smrun._kernels.engine.proof.exchanges cimport swap_is_better
+from smrun._kernels.engine.proof.labels cimport Label, Value, no_paths, offer, unreachable
+from smrun._kernels.engine.proof.network cimport avoiding, paths_through
+from smrun._kernels.engine.proof.pricing cimport Pricing, step_at
+from smrun._kernels.types cimport Index, Job, Time
+
+cdef double ROUNDING = 1e-6  # Ranks that are only limits are loosened by this share.
+
+
+cdef cppclass ByRank:
+    bint is_forward
+
+    bint comes_first "operator()"(const Side& a, const Side& b) noexcept nogil:
+        if a.rank != b.rank:
+            return a.rank > b.rank
+        if a.job != b.job:
+            return a.job < b.job if is_forward else a.job > b.job
+        return False
+
+
+cdef cppclass ByWorth:
+    bint comes_first "operator()"(const Arrival& a, const Arrival& b) noexcept nogil:
+        return a.paths.label.best < b.paths.label.best
+
+
+@cython.final
+cdef class Junction:
+    """No job may have length 0, and each weight times each length must be below 2**50.
+
+    Two ratios then compare as doubles just as they do as fractions.
+    """
+
+    def __init__(self, Pricing pricing):
+        cdef Job job
+        self.pricing = pricing
+        for job in range(pricing.n):
+            self.longest = max(self.longest, pricing.jobs[job].p)
+            self.has_squares |= pricing.jobs[job].gamma > 0
+
+    cdef void open_stretch(self, const vector[Window]& windows, Time low, Time high) noexcept nogil:
+        """List and rank the sides for the times from `low` to `high`."""
+        cdef Job idle = self.pricing.n
+        cdef ByRank by_rank
+        cdef Index k, reach = 0
+        self.arriving.clear()
+        self.leaving.clear()
+        self.irregular_arriving.clear()
+        self.irregular_leaving.clear()
+        for k in range(<Index>windows.size()):
+            if windows[k].latest >= low and windows[k].earliest - self.longest <= high:
+                self.add_side(&windows[k], True, low, high)
+                self.add_side(&windows[k], False, low, high)
+
+        by_rank.is_forward = self.is_forward
+        sort(self.arriving.begin(), self.arriving.end(), by_rank)
+        sort(self.leaving.begin(), self.leaving.end(), by_rank)
+        self.regular_leaving = self.leaving.size()
+        for k in range(self.regular_leaving):
+            while reach < <Index>self.arriving.size() and (
+                by_rank.comes_first(self.arriving[reach], self.leaving[k])
+                or self.arriving[reach].job == self.leaving[k].job == idle
+            ):
+                reach += 1
+            self.leaving[k].reach = reach
+        for k in range(<Index>self.irregular_leaving.size()):
+            self.leaving.push_back(self.irregular_leaving[k])
+        self.worths.resize(self.arriving.size())
+        self.least.resize(self.arriving.size() + 1)
+        self.found.resize(self.leaving.size())
+        self.work += windows.size() + 50 * self.leaving.size()
+
+    cdef void add_side(
+        self, const Window* window, bint arrives, Time low, Time high
+    ) noexcept nogil:
+        cdef Time to_end = 0 if arrives == self.is_forward else self.pricing.jobs[window.job].p
+        cdef Time first = max(window.earliest - to_end, low)
+        cdef Time last = min(window.latest - to_end, high)
+        cdef Side side = Side(0, window.job, first, last, to_end, window.offset + to_end, 0)
+        if first > last:
+            return
+        if self.is_regular(&side):
+            side.rank = self.rank_of(&side, first, last)
+            (&self.arriving if arrives else &self.leaving).push_back(side)
+        else:
+            (&self.irregular_arriving if arrives else &self.irregular_leaving).push_back(side)
+
+    cdef bint is_regular(self, const Side* side) noexcept nogil:
+        cdef const JobCost* job = &self.pricing.jobs[side.job]
+        # A swap leaves the job's end between these two times.
+        cdef Time low = side.first + side.to_end - self.longest
+        cdef Time high = side.last + side.to_end + self.longest
+        if side.job == self.pricing.n:
+            return True
+        return not (low <= job.d < high or high > job.deadline or job.r > max(low - job.p, 0))
+
+    cdef double rank_of(self, const Side* side, Time low, Time high) noexcept nogil:
+        """Smith's ratio at the times from `low` to `high`, negated going backward.
+
+        Where it varies, it is taken so that the most pairs are allowed. The costs are convex, so
+        that is the slope over the longest delay for the first job of a pair, and over the longest
+        advance for the second.
+        """
+        cdef const JobCost* job = &self.pricing.jobs[side.job]
+        cdef bint is_first = side.to_end == 0
+        cdef Time lateness = (high if is_first else low + job.p - self.longest) - job.d
+        cdef double sign = 1 if self.is_forward else -1, looser = 1 if is_first else -1, slope
+        if high + self.longest > job.deadline if is_first else job.r > max(low - self.longest, 0):
+            return sign * looser * INFINITY  # The swap may be infeasible.
+        if lateness + self.longest <= 0:
+            slope = -job.alpha
+        elif job.gamma == 0 and lateness > 0:
+            slope = job.beta
+        elif job.penalty > 0:
+            return sign * looser * INFINITY  # The cost is not convex.
+        else:
+            slope = mean_slope(job, lateness, lateness + self.longest)
+            slope += looser * ROUNDING * (fabs(slope) + job.alpha + job.beta)
+        return sign * (slope / job.p)
+
+    cdef Value arrive(self, Time time, const Value* cells, const float* detours) noexcept nogil:
+        """Extend the paths in the cells by the nodes that arrive. Returns the shortest."""
+        cdef const Side* side = self.arriving.data()
+        cdef Value* worths = self.worths.data()
+        cdef Value* least = self.least.data()
+        cdef Value tag = self.pricing.tag, best = unreachable(), worth, step
+        cdef Arrival arrival
+        cdef ByWorth by_worth
+        cdef Index k
+        least[0] = best
+        for k in range(<Index>self.arriving.size()):
+            worth = unreachable()
+            if side.first <= time <= side.last:
+                step = step_at(self.pricing, side.job, time + side.to_end)
+                worth = (cells[side.offset + time] & ~tag) + step
+            best = min(best, worth)
+            worths[k], least[k + 1] = worth, best
+            side += 1
+
+        self.arrivals.clear()
+        for k in range(<Index>self.irregular_arriving.size()):
+            side = &self.irregular_arriving[k]
+            if side.first <= time <= side.last and cells[side.offset + time] < unreachable() // 2:
+                worth = cells[side.offset + time]
+                arrival.paths = paths_through(
+                    Label(worth, worth + <Value>detours[side.offset + time]),
+                    step_at(self.pricing, side.job, time + side.to_end),
+                    self.pricing.n,
+                    tag,
+                )
+                arrival.rank = self.rank_of(side, time, time)
+                self.arrivals.push_back(arrival)
+                best = min(best, arrival.paths.label.best)
+        sort(self.arrivals.begin(), self.arrivals.end(), by_worth)
+        arrival.paths.label = no_paths()
+        self.arrivals.push_back(arrival)
+        return best
+
+    cdef void connect(self, Time time) noexcept nogil:
+        """Set `found` to the paths with which each node leaves. `arrive` has just been called."""
+        cdef const Side* leaving = self.leaving.data()
+        cdef Label* found = self.found.data()
+        cdef Index k
+        for k in range(self.regular_leaving):
+            found[k].best = self.best_for(&leaving[k], time)
+        for k in range(self.regular_leaving, <Index>self.leaving.size()):
+            if leaving[k].first <= time <= leaving[k].last:
+                found[k] = self.two_best_for(&leaving[k], time)
+        self.work += 10 + self.leaving.size() * (4 + self.arrivals.size())
+
+    cdef inline Value best_for(self, const Side* side, Time time) noexcept nogil:
+        cdef const Arrival* arrival = self.arrivals.data()
+        cdef Value tag = self.pricing.tag, best = self.least[side.reach]
+        cdef Index k = side.reach
+        cdef Job job
+        # Under squares the ranks are only limits, so the best of the ranked may be ruled out.
+        if self.has_squares and best < unreachable() // 2:
+            if not self.may_adjoin(best & tag, side.job, time):
+                best = unreachable()
+                while self.least[k] < best:
+                    k -= 1
+                    job = self.worths[k] & tag
+                    if self.worths[k] < best and self.may_adjoin(job, side.job, time):
+                        best = self.worths[k]
+        while arrival.paths.label.best < best:
+            job = arrival.paths.label.best & tag
+            if arrival.rank >= side.rank and self.may_adjoin(job, side.job, time):
+                best = min(best, avoiding(&arrival.paths, side.job))
+            arrival += 1
+        return best
+
+    cdef Label two_best_for(self, const Side* side, Time time) noexcept nogil:
+        cdef const Arrival* arrival = self.arrivals.data()
+        cdef const Value* worths = self.worths.data()
+        cdef const Value* least = self.least.data()
+        cdef Value tag = self.pricing.tag
+        cdef Label label = no_paths()
+        cdef Index k = self.count_ranked_above(self.rank_of(side, time, time))
+        self.work += k
+        while arrival.paths.label.best < label.second:
+            if self.may_adjoin(arrival.paths.label.best & tag, side.job, time):
+                offer(&label, avoiding(&arrival.paths, side.job))
+            arrival += 1
+        while least[k] < label.second:
+            k -= 1
+            if worths[k] < label.second and self.may_adjoin(worths[k] & tag, side.job, time):
+                offer(&label, worths[k])
+        return label
+
+    cdef inline Index count_ranked_above(self, double rank) noexcept nogil:
+        """How many regular arrivals have at least this rank."""
+        cdef Index low = 0, high = self.arriving.size(), middle
+        while low < high:
+            middle = (low + high) // 2
+            if self.arriving[middle].rank >= rank:
+                low = middle + 1
+            else:
+                high = middle
+        return low
+
+    cdef inline bint may_adjoin(self, Job arriving, Job leaving, Time time) noexcept nogil:
+        cdef Job first = arriving if self.is_forward else leaving
+        cdef Job second = leaving if self.is_forward else arriving
+        if first == second:
+            return first == self.pricing.n
+        return not swap_is_better(
+            &self.pricing.rules, first, second, time + self.pricing.jobs[second].p
+        )
+
+
+cdef inline double mean_slope(const JobCost* job, double low, double high) noexcept nogil:
+    """The mean slope of a job's cost between two values of its lateness, the higher above 0."""
+    cdef double tardy_from = max(low, 0.0)
+    cdef double rise = (high - tardy_from) * (job.beta + job.gamma * (high + tardy_from))
+    return (rise - (tardy_from - low) * job.alpha) / (high - low)

@@ -1,0 +1,4 @@
+from smrun._kernels.engine.proof.near_nodes import NearNodes
+
+class Outlook:
+    def __init__(self, near: NearNodes, caution: float) -> None: ...

@@ -1,0 +1,238 @@
+"""The network without stored arcs, its smoothed bound and its dives, against plain Python."""
+
+import random
+from functools import cache
+from math import inf
+
+import numpy as np
+import pytest
+
+import smrun
+from engine.constraint_support import case, checked_cost, only_time
+from engine.exact_support import subset_optimum, tie_heavy
+from engine.plain import sequence_cost
+from problems.general.reference import OBJECTIVES
+from smrun._kernels.budget import Budget
+from smrun._kernels.engine.prices.quasi_newton import maximise
+from smrun._kernels.engine.proof.dive import dive
+from smrun._kernels.engine.proof.implicit_network import ImplicitNetwork
+from smrun._kernels.engine.proof.pricing import Pricing
+from smrun._kernels.engine.proof.smoothed_paths import SmoothedPaths
+from smrun.engine import exact, implicit, incumbent, prices, sums, timelines
+from smrun.engine.costs import NO_DEADLINE, job_costs
+from smrun.engine.dominance import as_flags, known_order
+from smrun.engine.normal_form import normal_form
+from smrun.problems.cdd_ready.generator import biskup_ready
+from smrun.problems.et.generator import et
+
+ALL = 10**6  # more nodes or arcs than any network here has
+FEATURES = ("linear", "release", "deadline", "penalty", "squares", "mixed")
+
+
+def drawn_costs(feature, seed):
+    """Short jobs with few weights, so that ranks tie and most nodes are regular."""
+    draw = np.random.default_rng([FEATURES.index(feature), seed])
+    n = int(draw.integers(2, 13))
+    p = draw.integers(1, draw.integers(2, 6), n)
+
+    def column(high, name=None):
+        return draw.integers(0, high + 1, n) * (name is None or feature in (name, "mixed"))
+
+    work = int(p.sum())
+    deadline = np.where(column(1, "deadline"), work // 2 + column(work), NO_DEADLINE)
+    return job_costs(
+        p=p,
+        d=column(work),
+        r=column(work // 2, "release"),
+        alpha=column(seed % 3),
+        beta=column(3),
+        gamma=column(1, "squares"),
+        penalty=column(9, "penalty"),
+        deadline=deadline,
+        idle=seed % 2 == 0 or feature in ("release", "mixed"),
+    )
+
+
+def network_of(costs, horizon, ceiling, stretch):
+    latest = np.minimum(costs.deadline, horizon)
+    windows = np.column_stack((np.arange(costs.n), costs.r + costs.p, latest))
+    windows = np.vstack((windows, [costs.n, 1, horizon * costs.idle]))
+    pricing = Pricing(costs.compiled, horizon + 1, ceiling, Budget())
+    return ImplicitNetwork(pricing, windows, horizon, stretch)
+
+
+def plain_bound(costs, horizon, multipliers, allows_returns):
+    """The shortest path over all pairs of jobs. A return is a stretch i, j, i."""
+    idle = costs.n
+    rows = [*costs.table.tolist(), [1, 0, 0, 0, 0, 0, 0, horizon * costs.idle]]
+    prizes = [*multipliers, 0]
+
+    def cost(job, end):
+        p, r, d, alpha, beta, gamma, penalty, deadline = rows[job]
+        if end - p < r or end > deadline:
+            return inf
+        return alpha * (d - end) if end <= d else (beta + gamma * (end - d)) * (end - d) + penalty
+
+    def may_adjoin(first, second, end):
+        if first == second:
+            return first == idle
+        kept = cost(first, end - rows[second][0]) + cost(second, end)
+        swapped = cost(second, end - rows[first][0]) + cost(first, end)
+        return kept < swapped or (kept == swapped and first < second)
+
+    lengths = [{} for _ in range(horizon + 1)]  # by end, then by the last two jobs
+    lengths[0][None, None] = 0
+    for end in range(1, horizon + 1):
+        for job in (job for job in range(idle + 1) if cost(job, end) < inf):
+            for (before, last), length in lengths[end - rows[job][0]].items():
+                is_return = before == job != idle and not allows_returns
+                if last is None or (may_adjoin(last, job, end) and not is_return):
+                    longer = length + cost(job, end) - prizes[job]
+                    lengths[end][last, job] = min(lengths[end].get((last, job), inf), longer)
+    return min(lengths[horizon].values(), default=inf) + sum(multipliers)
+
+
+@pytest.mark.parametrize("feature", FEATURES)
+def test_a_sweep_finds_the_shortest_path_over_all_pairs(feature):
+    for seed in range(40):
+        costs, draw = drawn_costs(feature, seed), random.Random(seed)
+        horizon = int(costs.p.sum()) * (1 + costs.idle)
+        multipliers = [float(draw.randint(-5, 60)) for _ in range(costs.n)]
+        network = network_of(costs, horizon, 10**5, draw.choice([1, 3, 8]))
+        network.solve_at(np.array(multipliers))
+        with_returns, without = (plain_bound(costs, horizon, multipliers, r) for r in (True, False))
+        found = network.worth if network.worth < 10**5 else inf
+        assert with_returns <= found <= without, seed
+        if not (
+            costs.gamma.any() or costs.penalty.any()
+        ):  # A second path is rounded down a little.
+            assert found == pytest.approx(without, abs=0.5), seed
+
+
+@cache
+def small_case(seed):
+    costs = tie_heavy(seed)
+    form = normal_form(costs)
+    return form, subset_optimum(costs) // form.unit
+
+
+@pytest.mark.parametrize("slack", [1, 1000])
+def test_no_pruning_loses_the_optimum_and_a_wide_dive_finds_it(slack):
+    for seed in range(200):
+        (form, optimum), draw = small_case(seed), random.Random(seed)
+        costs, precedes = form.costs, as_flags(known_order(form.costs))
+        network = network_of(costs, form.horizon, optimum + slack, draw.choice([1, 2, 8]))
+        for _ in range(3):
+            network.solve_at(np.array([draw.uniform(0, optimum / 2) for _ in range(costs.n)]))
+            assert network.bound <= optimum, seed
+            near = network.prune(ALL)
+        assert near.is_complete
+        stored = near.network(inf, ALL)
+        stored.prune()
+        assert network.worth - 1e-3 <= stored.worth <= optimum, seed
+        for forward in (False, True):
+            path = dive(near, precedes, 10_000, 1.0, forward)
+            assert sorted(path) == list(range(costs.n)), seed
+            assert sequence_cost(costs, path) == optimum, seed
+
+
+def test_few_near_nodes_are_those_of_the_shortest_paths():
+    p, d, alpha, beta = np.random.default_rng(1).integers(1, 9, (4, 12))
+    network = network_of(job_costs(p=p, d=5 * d, alpha=alpha, beta=beta), 100, 10**4, 4)
+    multipliers = np.linspace(10, 30, 12)
+    network.solve_at(multipliers)
+    near = network.prune(network.size // 8)
+    assert not near.is_complete
+    assert near.network(inf, 0) is None
+    core = near.network(inf, ALL)
+    core.solve_at(multipliers)
+    assert core.worth == pytest.approx(network.worth)
+
+
+def test_the_smoothed_bound_leads_to_nearly_the_best_multipliers():
+    draw = np.random.default_rng(0)
+    p, d, alpha, beta = draw.integers(1, 9, (4, 12))
+    costs = job_costs(p=p, d=5 * d, alpha=alpha, beta=beta, idle=False)
+    optimum, order, multipliers = subset_optimum(costs), np.argsort(d), draw.uniform(0, 60, 12)
+    network = network_of(costs, int(p.sum()), 10**5, 4)
+    network.solve_at(multipliers)
+    assert network.worth < 0.9 * optimum
+    stored = network.prune(ALL).network(inf, ALL)
+    for temperature in (30, 3, 0.3):
+        model = SmoothedPaths(stored, order.tolist(), temperature, optimum)
+        maximise(model, 100, 0)
+        multipliers += model.changes()
+        stored.solve_at(multipliers)
+    assert 0.98 * optimum < stored.bound <= optimum
+
+
+@pytest.fixture
+def always_implicit(monkeypatch):
+    """Small instances take the path of large ones, and no heuristic hides a lost optimum."""
+    monkeypatch.setattr(implicit, "MIN_JOBS", 0)
+    monkeypatch.setattr(implicit, "MIN_STRETCH", 1)
+    monkeypatch.setattr(sums.SumProof, "_is_small", lambda _: False)
+    monkeypatch.setattr(sums.SumProof, "_try_few_subsets", lambda _: None)
+    monkeypatch.setattr(incumbent, "search", only_time)
+    monkeypatch.setattr(prices.Prices, "sequences", lambda _: iter(()))
+
+
+@pytest.mark.parametrize("dives", [False, True])
+@pytest.mark.parametrize("core_arcs_per_job", [3, 300])
+def test_proofs_find_the_optimum(monkeypatch, always_implicit, dives, core_arcs_per_job):
+    monkeypatch.setattr(implicit, "MIN_CORE_ARCS_PER_JOB", core_arcs_per_job)
+    if not dives:
+        monkeypatch.setattr(implicit.ImplicitProof, "_dive", lambda *_: None)
+    for seed in range(120):
+        form, optimum = small_case(seed)
+        outcome = exact.prove(tie_heavy(seed), None, Budget())
+        assert outcome.lower_bound == outcome.cost == optimum * form.unit, seed
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_proofs_find_the_optimum_under_constraints(always_implicit, objective):
+    for seed in range(40):
+        instance, view, optimum = case(objective, seed)
+        outcome = exact.prove(view.costs, None, Budget())
+        assert outcome.infeasible == (optimum is None), seed
+        if optimum is not None:
+            assert outcome.lower_bound == outcome.cost, seed
+            assert checked_cost(instance, view, outcome.schedule, outcome.cost) == optimum, seed
+
+
+def test_a_network_too_large_to_store_leaves_a_close_bound_and_schedule(monkeypatch):
+    instance = et.function(n=130, R=1.0, longest=10)
+    optimum = smrun.solve(instance).objective
+    monkeypatch.setattr(implicit, "STORED_ARCS_PER_SECOND", 0)
+    monkeypatch.setattr(exact, "search", only_time)
+    result = smrun.solve(instance)
+    assert 0.97 * optimum < result.lower_bound < optimum == result.objective
+
+
+def test_too_many_nodes_leave_the_capacity_bound(monkeypatch):
+    instance = et.function(n=130, longest=10)
+    optimum = smrun.solve(instance).objective
+    monkeypatch.setattr(timelines, "RUNS_PER_SECOND", 0)
+    monkeypatch.setattr(exact, "search", only_time)
+    result = smrun.solve(instance)
+    assert 0.97 * optimum < result.lower_bound < optimum <= result.objective
+
+
+@pytest.mark.parametrize("scale", [10**3, 10**9])
+def test_heavy_weights_keep_the_bound_valid(always_implicit, scale):
+    for seed in range(0, 120, 2):
+        light = tie_heavy(seed)
+        costs = light.with_columns(alpha=light.alpha * scale, beta=light.beta * scale + seed % 5)
+        outcome = exact.prove(costs, None, Budget())
+        assert outcome.lower_bound == outcome.cost == subset_optimum(costs), seed
+
+
+def test_ils_dives_only_when_it_is_given_time_and_reports_no_bound(monkeypatch):
+    monkeypatch.setattr(sums, "MANY_JOBS", 0)
+    monkeypatch.setattr("smrun.engine.solvers.search", only_time)
+    instance, reports = biskup_ready.function(n=150, k=1, scenario=2), []
+    counted = smrun.solve(instance, "ils", iterations=0)
+    timed = smrun.solve(instance, "ils", time_limit=600, on_progress=reports.append)
+    assert smrun.solve(instance).objective == timed.objective < counted.objective
+    assert timed.lower_bound is None
+    assert {report.lower_bound for report in reports} == {None}
