@@ -39,7 +39,8 @@ class JobCosts:
     `table` has one row per job, laid out as `JobCost` in csrc/engine/job_costs.pxd, which also
     gives the cost function. Without `idle`, the machine never waits. Each row (i, j) of
     `precedence` makes job i run before job j. The objective is the sum of the jobs' costs, or with
-    `takes_maximum` the largest of them; the jobs then have no weight but `beta`.
+    `takes_maximum` the largest of them; the jobs then have no weight but `beta`. Penalties and
+    earliness must not occur together, since no timing is known to be optimal for both.
     """
 
     table: Ints

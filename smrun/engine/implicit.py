@@ -20,17 +20,18 @@ from smrun.engine.dominance import as_flags, has_only_tardiness
 from smrun.engine.incumbent import SUBLIMATION, Incumbent
 from smrun.engine.normal_form import NormalForm
 from smrun.engine.prices import Prices
-from smrun.engine.timelines import first_windows, narrowed, require_room
+from smrun.engine.timelines import TooLargeError, first_windows, narrowed, require_room
 
 MAX_WEIGHT_TIMES_LENGTH = 2**50  # see csrc/engine/proof/junction.pyx
 BYTES_PER_NODE = 24  # half for its cell, and half for the cores and the dives
-BYTES_PER_NEAR_NODE, BYTES_PER_STORED_ARC = 500, 60  # of the memory limit
+BYTES_PER_NEAR_NODE, BYTES_PER_STORED_ARC = 500, 40  # of the memory limit
 STORED_ARCS_PER_SECOND = 2_000_000  # of the time limit
 
 # These affect the speed alone. The timeline is quicker on a small grid, which is the jobs times
 # the horizon, and where one job is so long that most nodes are irregular.
 MIN_JOBS, MIN_GRID = 120, 3_000_000  # either is enough
 MAX_LENGTH_IN_MEANS = 8
+MAX_JOBS_LIKELY_PROVEN = 300  # Where only tardiness costs, any number is likely.
 MIN_STRETCH = 8  # time steps between two rankings of the jobs
 RATE_HEADROOM = 8  # A multiplier per unit of length may grow to this many times the highest.
 TOLERANCE, PATIENCE = 0.03, 2  # The rounds end once so many in a row close less of the gap.
@@ -38,10 +39,12 @@ TOLERANCE, PATIENCE = 0.03, 2  # The rounds end once so many in a row close less
 MAX_NEAR_NODES = 4_000_000
 NODES_PER_CORE_ARC = 12  # The steps on such a core take about as long as the first two sweeps.
 MIN_CORE_ARCS_PER_JOB, ARCS_PER_CORE_NODE = 300, 3
-NARROWING = 0.75  # A core's margin is at most this share of the last one.
+# A core's margin is at most this share of the last one, or the second share after a slow round.
+NARROWING, SLOW_NARROWING = 0.85, 0.5
+SHRINKING = 0.75  # A margin whose paths have too many arcs keeps this share.
 LEAST_MARGIN = 1e-3  # in units of cost; a narrower core holds nothing but ties
 TEMPERATURE, RADIUS = 1 / 12, 0.45  # of the smoothed bound, as shares of the core's margin
-STEPS = 20  # on each core
+STEPS = 30  # on each core
 
 # The width and the caution of the dive in each round, and those of the dives after the last.
 QUICK_DIVE = (200, 1.5)
@@ -100,6 +103,7 @@ class ImplicitProof:
         self._sweep(min(self._core_arcs // 2 + 1, self._near_nodes))
         best, rounds, slow_rounds = self._network.worth, 0, 0
         while slow_rounds < PATIENCE and rounds < max_rounds and not self._incumbent.proven:
+            self._core_margin *= SLOW_NARROWING if slow_rounds else NARROWING
             self._improve_multipliers()
             self._sweep(self._near_nodes)
             self._dive(*QUICK_DIVE, self._dives_forward)
@@ -113,8 +117,25 @@ class ImplicitProof:
             for forward in (self._dives_forward, not self._dives_forward):
                 self._dive(width, caution, forward)
 
-    def stored_network(self) -> Network | None:
-        """All paths below the ceiling, with their arcs; or None if the limits do not allow that."""
+    def stored_network(self) -> Network:
+        """The paths below the ceiling with their arcs. The ceiling is lowered until they fit.
+
+        The incumbent is not proven. Raises TooLargeError if no ceiling above the bound will do.
+        """
+        costs, incumbent = self._form.costs, self._incumbent
+        is_proof_likely = costs.n <= MAX_JOBS_LIKELY_PROVEN or has_only_tardiness(costs)
+        if is_proof_likely and (network := self._network_below(incumbent.cost)) is not None:
+            return network
+        self.dive_widely()  # A proof is far off, so a good schedule comes first.
+        gap = incumbent.cost - incumbent.bound
+        while gap > 0:
+            if (network := self._network_below(incumbent.bound + gap)) is not None:
+                return network
+            gap = int(SHRINKING * gap)
+        raise TooLargeError
+
+    def _network_below(self, ceiling: int) -> Network | None:
+        self.pricing.aim_below(ceiling)
         if self._near is None or not self._near.is_complete:
             return None
         seconds = inf if self._budget.time_limit is None else max(self._budget.time_limit, 1)
@@ -152,11 +173,11 @@ class ImplicitProof:
         """The paths within the widest margin that is affordable, or None if none is of use."""
         assert self._near is not None
         widest = self._near.margin_of(self._core_arcs // ARCS_PER_CORE_NODE)
-        self._core_margin = min(NARROWING * self._core_margin, widest)
+        self._core_margin = min(self._core_margin, widest)
         while self._core_margin > LEAST_MARGIN:
             if (core := self._near.network(self._core_margin, self._core_arcs)) is not None:
                 # A stored network rules out every i, j, i, which may leave it no path.
                 core.solve_at(self.multipliers)
                 return core if core.worth < self.pricing.ceiling else None
-            self._core_margin *= NARROWING
+            self._core_margin *= SHRINKING
         return None

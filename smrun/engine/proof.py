@@ -23,7 +23,7 @@ from smrun.engine.incumbent import SUBLIMATION, Incumbent
 from smrun.engine.multipliers import ascent_from, ascent_from_prices, ascent_from_schedule
 from smrun.engine.normal_form import NormalForm
 from smrun.engine.prices import Prices
-from smrun.engine.timelines import TooLargeError, first_relaxation, require_time
+from smrun.engine.timelines import first_relaxation, require_time
 
 # These affect the speed alone.
 TRIAL_ARCS_PER_JOB = 150  # A larger network is first tried under a lower ceiling.
@@ -85,9 +85,8 @@ class Proof:
         self._pricing = first.pricing
         first.climb()
         self._aim_below(self._pricing.ceiling)
-        if (network := first.stored_network()) is None:
-            first.dive_widely()
-            raise TooLargeError
+        network = first.stored_network()
+        network.take_all_memory()
         self._precedes = as_flags(first.precedes)
         gap_per_job = (incumbent.cost - incumbent.bound) / self._n
         self._ascent = ascent_from(first.multipliers, self._costs, incumbent.sequence, gap_per_job)

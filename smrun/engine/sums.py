@@ -135,7 +135,13 @@ class SumProof:
                 self._staged_prices(STAGED_PERIODS)
             return self._prices_with_arcs()
         if n > MANY_JOBS or self._grid > SMALL_GRID:
-            return self._staged_prices(min(STAGED_PERIODS, 8 * n))
+            prices = self._staged_prices(min(STAGED_PERIODS, 8 * n))
+            # Where squares are steep, the smoothing leaves most of the gap, and a proof would
+            # mend that far more slowly than further stages do.
+            gap = self._incumbent.cost - prices.estimate
+            if n > MANY_JOBS and costs.gamma.any() and 2 * prices.temperature * n > gap:
+                return self._staged_prices(8 * n)
+            return prices
         prices = self._new_prices()
         periods_per_job, precision = PLAIN_PRICES if costs.is_plain else FINE_PRICES
         prices.refine(periods_per_job * n, precision)

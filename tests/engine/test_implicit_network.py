@@ -103,9 +103,7 @@ def test_a_sweep_finds_the_shortest_path_over_all_pairs(feature):
         with_returns, without = (plain_bound(costs, horizon, multipliers, r) for r in (True, False))
         found = network.worth if network.worth < 10**5 else inf
         assert with_returns <= found <= without, seed
-        if not (
-            costs.gamma.any() or costs.penalty.any()
-        ):  # A second path is rounded down a little.
+        if not costs.penalty.any():  # A second path is rounded down a little.
             assert found == pytest.approx(without, abs=0.5), seed
 
 

@@ -30,6 +30,11 @@ cdef struct Arrival:  # an irregular node that arrives at the present time
     double rank
 
 
+cdef struct Return:  # the job before an arrival on its best path, and the cost of avoiding it
+    Job via
+    Value detour
+
+
 @cython.final
 cdef class Junction:
     cdef Pricing pricing
@@ -40,7 +45,8 @@ cdef class Junction:
     cdef vector[Side] irregular_leaving
     cdef Index regular_leaving
     cdef vector[Value] worths  # of each regular arrival
-    cdef vector[Value] least  # entry k is the least of the first k worths
+    cdef vector[Label] least  # entry k has the least two of the first k worths
+    cdef vector[Return] returns  # by job, for the regular arrivals if costs are squared
     cdef vector[Arrival] arrivals  # by worth; the last only marks the end
     cdef vector[Label] found  # for each side that leaves
     cdef Index work
@@ -48,10 +54,14 @@ cdef class Junction:
     cdef void open_stretch(self, const vector[Window]& windows, Time low, Time high) noexcept nogil
     cdef void add_side(self, const Window* window, bint arrives, Time low, Time high) noexcept nogil
     cdef bint is_regular(self, const Side* side) noexcept nogil
+    cdef bint is_curved(self, const Side* side) noexcept nogil
     cdef double rank_of(self, const Side* side, Time low, Time high) noexcept nogil
     cdef Value arrive(self, Time time, const Value* cells, const float* detours) noexcept nogil
     cdef void connect(self, Time time) noexcept nogil
     cdef Value best_for(self, const Side* side, Time time) noexcept nogil
     cdef Label two_best_for(self, const Side* side, Time time) noexcept nogil
+    cdef Value first_refused(self, const Label* paths, Job job, Time time) noexcept nogil
+    cdef bint may_take(self, Value path, Job job, Time time) noexcept nogil
+    cdef Value detour_for(self, Job arriving, Job leaving) noexcept nogil
     cdef Index count_ranked_above(self, double rank) noexcept nogil
     cdef bint may_adjoin(self, Job arriving, Job leaving, Time time) noexcept nogil

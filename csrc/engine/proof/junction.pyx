@@ -9,7 +9,8 @@ that ratio, and a running minimum over them serves all nodes that leave.
 
 A node is irregular if a swap could move it across its due date, release date or deadline. Its rank
 is then only a limit, so its pairs are tested one by one. Under linear costs only such a job can lie
-between two runs of another, so only these nodes keep a second path to rule out i, j, i.
+between two runs of another, so only these nodes keep a second path to rule out i, j, i. Where costs
+are squared, the rank of a tardy node is only a limit too, and it leaves as an irregular one.
 """
 
 cimport cython
@@ -56,6 +57,7 @@ cdef class Junction:
         for job in range(pricing.n):
             self.longest = max(self.longest, pricing.jobs[job].p)
             self.has_squares |= pricing.jobs[job].gamma > 0
+        self.returns.assign(pricing.n + 1, Return(-1, 0))
 
     cdef void open_stretch(self, const vector[Window]& windows, Time low, Time high) noexcept nogil:
         """List and rank the sides for the times from `low` to `high`."""
@@ -98,7 +100,7 @@ cdef class Junction:
         cdef Side side = Side(0, window.job, first, last, to_end, window.offset + to_end, 0)
         if first > last:
             return
-        if self.is_regular(&side):
+        if self.is_regular(&side) and (arrives or not self.is_curved(&side)):
             side.rank = self.rank_of(&side, first, last)
             (&self.arriving if arrives else &self.leaving).push_back(side)
         else:
@@ -112,6 +114,11 @@ cdef class Junction:
         if side.job == self.pricing.n:
             return True
         return not (low <= job.d < high or high > job.deadline or job.r > max(low - job.p, 0))
+
+    cdef bint is_curved(self, const Side* side) noexcept nogil:
+        """Whether a regular side competes with tardy jobs whose costs are squared."""
+        cdef bint is_tardy = side.first + side.to_end > self.pricing.jobs[side.job].d
+        return self.has_squares and is_tardy and side.job != self.pricing.n
 
     cdef double rank_of(self, const Side* side, Time low, Time high) noexcept nogil:
         """Smith's ratio at the times from `low` to `high`, negated going backward.
@@ -141,21 +148,27 @@ cdef class Junction:
         """Extend the paths in the cells by the nodes that arrive. Returns the shortest."""
         cdef const Side* side = self.arriving.data()
         cdef Value* worths = self.worths.data()
-        cdef Value* least = self.least.data()
-        cdef Value tag = self.pricing.tag, best = unreachable(), worth, step
+        cdef Label* least = self.least.data()
+        cdef Value tag = self.pricing.tag, best, worth, step
+        cdef Label label = no_paths()
         cdef Arrival arrival
         cdef ByWorth by_worth
         cdef Index k
-        least[0] = best
+        least[0] = label
         for k in range(<Index>self.arriving.size()):
             worth = unreachable()
             if side.first <= time <= side.last:
                 step = step_at(self.pricing, side.job, time + side.to_end)
                 worth = (cells[side.offset + time] & ~tag) + step
-            best = min(best, worth)
-            worths[k], least[k + 1] = worth, best
+                if self.has_squares:
+                    self.returns[side.job] = Return(
+                        cells[side.offset + time] & tag, <Value>detours[side.offset + time] & ~tag
+                    )
+            offer(&label, worth)
+            worths[k], least[k + 1] = worth, label
             side += 1
 
+        best = label.best
         self.arrivals.clear()
         for k in range(<Index>self.irregular_arriving.size()):
             side = &self.irregular_arriving[k]
@@ -189,20 +202,10 @@ cdef class Junction:
 
     cdef inline Value best_for(self, const Side* side, Time time) noexcept nogil:
         cdef const Arrival* arrival = self.arrivals.data()
-        cdef Value tag = self.pricing.tag, best = self.least[side.reach]
-        cdef Index k = side.reach
+        cdef Value best = self.least[side.reach].best
         cdef Job job
-        # Under squares the ranks are only limits, so the best of the ranked may be ruled out.
-        if self.has_squares and best < unreachable() // 2:
-            if not self.may_adjoin(best & tag, side.job, time):
-                best = unreachable()
-                while self.least[k] < best:
-                    k -= 1
-                    job = self.worths[k] & tag
-                    if self.worths[k] < best and self.may_adjoin(job, side.job, time):
-                        best = self.worths[k]
         while arrival.paths.label.best < best:
-            job = arrival.paths.label.best & tag
+            job = arrival.paths.label.best & self.pricing.tag
             if arrival.rank >= side.rank and self.may_adjoin(job, side.job, time):
                 best = min(best, avoiding(&arrival.paths, side.job))
             arrival += 1
@@ -211,20 +214,46 @@ cdef class Junction:
     cdef Label two_best_for(self, const Side* side, Time time) noexcept nogil:
         cdef const Arrival* arrival = self.arrivals.data()
         cdef const Value* worths = self.worths.data()
-        cdef const Value* least = self.least.data()
-        cdef Value tag = self.pricing.tag
+        cdef const Label* least = self.least.data()
+        cdef Value tag = self.pricing.tag, refused = unreachable()
         cdef Label label = no_paths()
         cdef Index k = self.count_ranked_above(self.rank_of(side, time, time))
-        self.work += k
+        cdef Job job
+        self.work += 20 + k // 8
         while arrival.paths.label.best < label.second:
             if self.may_adjoin(arrival.paths.label.best & tag, side.job, time):
                 offer(&label, avoiding(&arrival.paths, side.job))
             arrival += 1
-        while least[k] < label.second:
+        # Test the regular arrivals from the lowest rank up, until the best two of the rest will do.
+        while least[k].best < label.second:
+            if refused != least[k].best and refused != least[k].second:
+                refused = self.first_refused(&least[k], side.job, time)
+                if refused == unreachable():
+                    offer(&label, least[k].best)
+                    offer(&label, least[k].second)
+                    break
             k -= 1
-            if worths[k] < label.second and self.may_adjoin(worths[k] & tag, side.job, time):
-                offer(&label, worths[k])
+            job = worths[k] & tag
+            if worths[k] < label.second and self.may_adjoin(job, side.job, time):
+                offer(&label, worths[k] + self.detour_for(job, side.job))
         return label
+
+    cdef inline Value first_refused(self, const Label* paths, Job job, Time time) noexcept nogil:
+        """The first of two regular arrivals that `job` cannot take as it is, else `unreachable`."""
+        if not self.may_take(paths.best, job, time):
+            return paths.best
+        if paths.second < unreachable() and not self.may_take(paths.second, job, time):
+            return paths.second
+        return unreachable()
+
+    cdef inline bint may_take(self, Value path, Job job, Time time) noexcept nogil:
+        cdef Job arriving = path & self.pricing.tag
+        return self.detour_for(arriving, job) == 0 and self.may_adjoin(arriving, job, time)
+
+    cdef inline Value detour_for(self, Job arriving, Job leaving) noexcept nogil:
+        """What a regular arrival's path grows by if it must not have come through `leaving`."""
+        cdef const Return* back = &self.returns[arriving]
+        return back.detour if back.via == leaving != self.pricing.n else 0
 
     cdef inline Index count_ranked_above(self, double rank) noexcept nogil:
         """How many regular arrivals have at least this rank."""

@@ -38,7 +38,7 @@ cdef class NearNodes:
     def network(self, double margin, Index max_arcs):
         """The paths within `margin` of the shortest, or None if they have too many arcs.
 
-        The network must be solved or pruned before use.
+        Too little memory gives None as well. The network must be solved or pruned before use.
         """
         cdef Network network = Network(self.pricing)
         cdef Value limit = min(self.limit, self.pricing.limit())
@@ -49,10 +49,8 @@ cdef class NearNodes:
         network.held_elsewhere = self.bytes()
         with nogil:
             finished = self.link(network, limit, max_arcs)
-        if <Index>network.origins.size() > max_arcs:
-            return None
-        self.require(finished)
-        return network
+        self.require(finished or not network.budget.expired())
+        return network if finished else None
 
     cdef NearNodes mirrored(self):
         """The same paths with time running backward. It serves a dive, but makes no network."""

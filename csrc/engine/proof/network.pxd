@@ -12,7 +12,7 @@ ctypedef int32_t NodeId
 cdef enum:
     NOWHERE = 0  # no path reaches it, so an arc is cut by making this its origin
     SOURCE = 1  # the nodes follow in time order, and the last is the sink
-    JOBS_PER_PROPAGATION = 256  # see sides.pyx
+    JOBS_PER_PROPAGATION = 128  # see sides.pyx
 
 
 cdef struct Node:

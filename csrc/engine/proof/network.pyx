@@ -89,6 +89,10 @@ cdef class Network(Relaxation):
                     return False
         return True
 
+    def take_all_memory(self):
+        """Stop allowing for the memory of the relaxation that it came from, which is to go."""
+        self.held_elsewhere = 0
+
     def drop_surcharges(self):
         """Make each node worth its true cost. The network needs solving before further use."""
         cdef Node* node
