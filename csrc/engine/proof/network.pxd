@@ -12,7 +12,6 @@ ctypedef int32_t NodeId
 cdef enum:
     NOWHERE = 0  # no path reaches it, so an arc is cut by making this its origin
     SOURCE = 1  # the nodes follow in time order, and the last is the sink
-    JOBS_PER_PROPAGATION = 128  # see sides.pyx
 
 
 cdef struct Node:
@@ -26,6 +25,11 @@ cdef struct Paths:
     # node's job. `via` is the job next to it on the best.
     Label label
     Job via
+
+
+cdef inline Index jobs_per_propagation(Index n) noexcept nogil:
+    """sides.pyx is quickest with all jobs at once, but with many it would need too much memory."""
+    return n if n <= 256 else 128
 
 
 cdef inline Value avoiding(const Paths* paths, Job job) noexcept nogil:

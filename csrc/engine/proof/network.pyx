@@ -135,7 +135,7 @@ cdef class Network(Relaxation):
     cdef bint fits(self) noexcept nogil:
         """Whether the memory limit allows the network and the working arrays of any step."""
         cdef double nodes = self.nodes.size(), arcs = self.origins.size()
-        cdef double job_sets = 4 * 8 * words_for(min(self.pricing.n, <Index>JOBS_PER_PROPAGATION))
+        cdef double job_sets = 4 * 8 * words_for(jobs_per_propagation(self.pricing.n))
         cdef double working = max(nodes * job_sets, (nodes + 2 * arcs) * sizeof(NodeId))
         self.held = nodes * (sizeof(Node) + 2 * sizeof(Paths)) + (nodes + arcs) * sizeof(NodeId)
         if arcs > INT32_MAX // 2:

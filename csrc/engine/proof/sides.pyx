@@ -16,23 +16,23 @@ from libcpp.vector cimport vector
 
 from smrun._kernels.engine.proof.job_sets cimport Word, add_job, words_for
 from smrun._kernels.engine.proof.network cimport (
-    JOBS_PER_PROPAGATION,
     NOWHERE,
     SOURCE,
     Network,
     NodeId,
+    jobs_per_propagation,
 )
 from smrun._kernels.types cimport Flag, Index, Job
 
 
 def propagate(Network network, const Flag[:, ::1] precedes):
     """Cut arcs. Returns, for each job, the share of the nodes that allow it on both sides."""
-    cdef Index n = network.pricing.n
+    cdef Index n = network.pricing.n, group = jobs_per_propagation(n)
     cdef Sides sides
     cdef bint finished
     undecided = []
-    for low in range(0, n, JOBS_PER_PROPAGATION):
-        sides = Sides(network, precedes, low, min(n - low, <Index>JOBS_PER_PROPAGATION))
+    for low in range(0, n, group):
+        sides = Sides(network, precedes, low, min(n - low, group))
         with nogil:
             finished = sides.start() and sides.sweep_forward()
             finished = finished and sides.sweep_backward() and sides.sweep_forward()

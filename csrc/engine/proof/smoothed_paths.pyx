@@ -74,9 +74,8 @@ cdef class SmoothedPaths(Concave):
             finished = unfolding.run()
         network.require(finished)
         self.choices.swap(unfolding.choices)
-        self.lengths.reserve(self.choices.size())
-        self.flows.reserve(self.choices.size())
         self.lengths.resize(self.choices.size())
+        network.require(not self.budget.expired())
         self.flows.resize(self.choices.size())
         self.lengths[NOWHERE] = FAR
 
@@ -91,13 +90,16 @@ cdef class SmoothedPaths(Concave):
         for job in range(self.n):
             self.changes_by_job[job] = point[job]
             value += point[job]
+        if self.budget.expired():
+            return -INFINITY
         value += self.soft_shortest_length()
+        if self.budget.expired():
+            return -INFINITY
         self.spread_flow()
         for job in range(self.n):
             excess = point[job] - min(max(point[job], -self.radius), self.radius)
             gradient[job] = 1 - self.loads[job] - PULL * excess / self.radius
             value -= PULL * excess * excess / (2 * self.radius)
-        self.budget.spend(8 * self.choices.size())
         return value
 
     cdef double soft_shortest_length(self) noexcept nogil:
