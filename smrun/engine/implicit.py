@@ -20,21 +20,23 @@ from smrun.engine.dominance import as_flags, has_only_tardiness
 from smrun.engine.incumbent import SUBLIMATION, Incumbent
 from smrun.engine.normal_form import NormalForm
 from smrun.engine.prices import Prices
-from smrun.engine.timelines import TooLargeError, first_windows, narrowed, require_room
+from smrun.engine.timelines import first_windows, narrowed, require_room
 
 MAX_WEIGHT_TIMES_LENGTH = 2**50  # see csrc/engine/proof/junction.pyx
 BYTES_PER_NODE = 24  # half for its cell, and half for the cores and the dives
-BYTES_PER_NEAR_NODE, BYTES_PER_STORED_ARC = 500, 40  # of the memory limit
-STORED_ARCS_PER_SECOND = 2_000_000  # of the time limit
+# The memory limit allows one listed node, or one stored arc, for every so many bytes.
+BYTES_PER_NEAR_NODE, BYTES_PER_STORED_ARC = 500, 40
+STORED_ARCS_PER_SECOND = 2_000_000  # for each second of the time limit
 
 # These affect the speed alone. The timeline is quicker on a small grid, which is the jobs times
 # the horizon, and where one job is so long that most nodes are irregular.
 MIN_JOBS, MIN_GRID = 120, 3_000_000  # either is enough
 MAX_LENGTH_IN_MEANS = 8
 MAX_JOBS_LIKELY_PROVEN = 300  # Where only tardiness costs, any number is likely.
-MIN_STRETCH = 8  # time steps between two rankings of the jobs
+MIN_PERIOD = 8  # time steps between two rankings of the jobs
 RATE_HEADROOM = 8  # A multiplier per unit of length may grow to this many times the highest.
-TOLERANCE, PATIENCE = 0.03, 2  # The rounds end once so many in a row close less of the gap.
+TOLERANCE = 0.03  # A round is slow if it closes less than this share of the gap.
+PATIENCE = 2  # The rounds end after so many slow ones in a row.
 
 MAX_NEAR_NODES = 4_000_000
 NODES_PER_CORE_ARC = 12  # The steps on such a core take about as long as the first two sweeps.
@@ -46,12 +48,12 @@ LEAST_MARGIN = 1e-3  # in units of cost; a narrower core holds nothing but ties
 TEMPERATURE, RADIUS = 1 / 12, 0.45  # of the smoothed bound, as shares of the core's margin
 STEPS = 30  # on each core
 
-# The width and the caution of the dive in each round, and those of the dives after the last.
+# The width and the outlook's weight for the dive in each round, and for those after the last.
 QUICK_DIVE = (200, 1.5)
 WIDE_DIVES = ((1000, 1.5), (2000, 3.0))
 
 
-def pays_for(form: NormalForm) -> bool:
+def applies_to(form: NormalForm) -> bool:
     """Whether the implicit network can take the instance, and is quicker than the timeline."""
     costs = form.costs
     if costs.setups or len(costs.precedence) or costs.rejects_late_jobs or not costs.p.all():
@@ -65,7 +67,7 @@ def pays_for(form: NormalForm) -> bool:
 
 
 class ImplicitProof:
-    """Raises the incumbent's bound and lowers its cost, on a sum that `pays_for` accepts.
+    """Raises the incumbent's bound and lowers its cost, on a sum that `applies_to` accepts.
 
     It raises TooLargeError if the limits do not allow for the nodes. Every method raises
     OutOfBudgetError when the budget ends.
@@ -88,8 +90,8 @@ class ImplicitProof:
 
         rate = int(RATE_HEADROOM * (abs(self.multipliers) / costs.p).max()) + 1
         self.pricing = Pricing(costs.compiled, horizon + 1, incumbent.cost, budget, rate)
-        stretch = max(int(costs.p.sum()) // n, MIN_STRETCH)
-        self._network = ImplicitNetwork(self.pricing, windows, horizon, stretch)
+        period = max(int(costs.p.sum()) // n, MIN_PERIOD)
+        self._network = ImplicitNetwork(self.pricing, windows, horizon, period)
         self._near: NearNodes | None = None  # of the last sweep, unless that ended the proof
         self._near_nodes = min(MAX_NEAR_NODES, budget.memory_limit // BYTES_PER_NEAR_NODE + 1)
         self._core_arcs = max(self._network.size // NODES_PER_CORE_ARC, MIN_CORE_ARCS_PER_JOB * n)
@@ -113,28 +115,31 @@ class ImplicitProof:
 
     def dive_widely(self) -> None:
         """Search the nodes of the last round for a better schedule, in both directions."""
-        for width, caution in WIDE_DIVES:
+        for width, weight in WIDE_DIVES:
             for forward in (self._dives_forward, not self._dives_forward):
-                self._dive(width, caution, forward)
+                self._dive(width, weight, forward)
 
-    def stored_network(self) -> Network:
-        """The paths below the ceiling with their arcs. The ceiling is lowered until they fit.
+    def stored_network(self) -> Network | None:
+        """The paths below the ceiling, with their arcs. It lowers the ceiling until they fit.
 
-        The incumbent is not proven. Raises TooLargeError if no ceiling above the bound will do.
+        Returns None if the incumbent is proven, or if no ceiling above the bound will do.
         """
         costs, incumbent = self._form.costs, self._incumbent
+        if incumbent.proven:
+            return None
         is_proof_likely = costs.n <= MAX_JOBS_LIKELY_PROVEN or has_only_tardiness(costs)
-        if is_proof_likely and (network := self._network_below(incumbent.cost)) is not None:
+        if is_proof_likely and (network := self._store_below(incumbent.cost)) is not None:
             return network
         self.dive_widely()  # A proof is far off, so a good schedule comes first.
         gap = incumbent.cost - incumbent.bound
         while gap > 0:
-            if (network := self._network_below(incumbent.bound + gap)) is not None:
+            if (network := self._store_below(incumbent.bound + gap)) is not None:
                 return network
             gap = int(SHRINKING * gap)
-        raise TooLargeError
+        return None
 
-    def _network_below(self, ceiling: int) -> Network | None:
+    def _store_below(self, ceiling: int) -> Network | None:
+        """Make this the ceiling of the proof, and store its paths if the limits allow."""
         self.pricing.aim_below(ceiling)
         if self._near is None or not self._near.is_complete:
             return None
@@ -157,9 +162,9 @@ class ImplicitProof:
             self.precedes, *ends = narrowed(self._form, self.precedes, *network.ends())
             network.narrow(*ends)
 
-    def _dive(self, width: int, caution: float, forward: bool) -> None:
+    def _dive(self, width: int, weight: float, forward: bool) -> None:
         if self._near is not None and not self._incumbent.proven:
-            path = dive(self._near, as_flags(self.precedes), width, caution, forward)
+            path = dive(self._near, as_flags(self.precedes), width, weight, forward)
             self._incumbent.take_path(path)
 
     def _improve_multipliers(self) -> None:

@@ -65,7 +65,7 @@ class Proof:
 
     def run(self) -> None:
         with suppress(_FinishedError):
-            if self._prices is not None and implicit.pays_for(self._form):
+            if self._prices is not None and implicit.applies_to(self._form):
                 network = self._network_from_implicit(self._prices)
             else:
                 network = self._network_from_timeline()
@@ -84,8 +84,8 @@ class Proof:
         first = implicit.ImplicitProof(self._form, incumbent, prices, self._budget)
         self._pricing = first.pricing
         first.climb()
-        self._aim_below(self._pricing.ceiling)
-        network = first.stored_network()
+        if (network := first.stored_network()) is None:
+            raise _FinishedError
         network.take_all_memory()
         self._precedes = as_flags(first.precedes)
         gap_per_job = (incumbent.cost - incumbent.bound) / self._n

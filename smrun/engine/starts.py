@@ -33,7 +33,7 @@ def priced_start(costs: JobCosts, start: Ints | None, budget: Budget, may_dive: 
         return start
     if may_dive and cost < INFEASIBLE and sums.MANY_JOBS < costs.n <= exact.MAX_JOBS:
         form = normal_form(costs)
-        if implicit.pays_for(form):
+        if implicit.applies_to(form):
             return _dived(costs, form, start, budget.part(DIVING_SHARE * budget.remaining()))
     with suppress(OutOfBudgetError):
         prices = Prices(costs, start, budget.part(PRICING_SHARE * budget.remaining()))

@@ -84,7 +84,7 @@ class SumProof:
                 step()
 
     def find_schedule(self) -> None:
-        """Take only the steps that lower the cost. `implicit.pays_for` must accept the instance."""
+        """Take only the steps that lower the cost, where the implicit network applies."""
         prices = self._prices_for_proof()
         if self._can_index() and not self._incumbent.proven:
             with suppress(TooLargeError):
@@ -187,7 +187,7 @@ class SumProof:
     def _kicks_after_prices(self) -> int:
         """A kick is far cheaper where the machine never waits, and a dive does better still."""
         kicks_are_cheap = self._n > MANY_JOBS and not self._costs.idle
-        if implicit.pays_for(self._form):
+        if implicit.applies_to(self._form):
             return 2 * self._n if kicks_are_cheap else 0
         return 20 * self._n if kicks_are_cheap else self._n // 4
 

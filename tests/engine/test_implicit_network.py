@@ -53,12 +53,12 @@ def drawn_costs(feature, seed):
     )
 
 
-def network_of(costs, horizon, ceiling, stretch):
+def network_of(costs, horizon, ceiling, period):
     latest = np.minimum(costs.deadline, horizon)
     windows = np.column_stack((np.arange(costs.n), costs.r + costs.p, latest))
     windows = np.vstack((windows, [costs.n, 1, horizon * costs.idle]))
     pricing = Pricing(costs.compiled, horizon + 1, ceiling, Budget())
-    return ImplicitNetwork(pricing, windows, horizon, stretch)
+    return ImplicitNetwork(pricing, windows, horizon, period)
 
 
 def plain_bound(costs, horizon, multipliers, allows_returns):
@@ -168,7 +168,7 @@ def test_the_smoothed_bound_leads_to_nearly_the_best_multipliers():
 def always_implicit(monkeypatch):
     """Small instances take the path of large ones, and no heuristic hides a lost optimum."""
     monkeypatch.setattr(implicit, "MIN_JOBS", 0)
-    monkeypatch.setattr(implicit, "MIN_STRETCH", 1)
+    monkeypatch.setattr(implicit, "MIN_PERIOD", 1)
     monkeypatch.setattr(sums.SumProof, "_is_small", lambda _: False)
     monkeypatch.setattr(sums.SumProof, "_try_few_subsets", lambda _: None)
     monkeypatch.setattr(incumbent, "search", only_time)

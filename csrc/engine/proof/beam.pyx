@@ -16,10 +16,17 @@ from libcpp.vector cimport vector
 
 from smrun._kernels.arrays cimport to_array
 from smrun._kernels.engine.job_costs cimport JobCost, cost_at
-from smrun._kernels.engine.proof.job_sets cimport Word, add_job, has_job, is_subset, words_for
+from smrun._kernels.engine.proof.job_sets cimport (
+    Word,
+    add_job,
+    has_job,
+    hash_keys,
+    is_subset,
+    successor_sets,
+    words_for,
+)
 from smrun._kernels.engine.proof.labels cimport Value
 from smrun._kernels.engine.proof.network cimport SOURCE, Network, Node, NodeId, avoiding
-from smrun._kernels.rng cimport Rng, next_bits
 from smrun._kernels.types cimport Cost, Flag, Index, Job, Time
 
 
@@ -73,18 +80,10 @@ cdef class Beam:
     cdef Cost best_cost
 
     def __init__(self, Network network, const Flag[:, ::1] precedes, Index width):
-        cdef Rng rng = Rng(0)
-        cdef Job job, other
         self.network, self.width, self.jobs = network, width, network.pricing.jobs.data()
         self.n, self.words = network.pricing.n, words_for(network.pricing.n)
         self.best_cost = network.pricing.ceiling
-        self.successors.resize(self.n * self.words)
-        for job in range(self.n):
-            self.keys.push_back(next_bits(&rng))
-            for other in range(self.n):
-                if precedes[job, other]:
-                    add_job(&self.successors[job * self.words], other)
-        self.keys.push_back(0)
+        self.successors, self.keys = successor_sets(precedes, self.words), hash_keys(self.n)
         self.find_windows()
 
     cdef void find_windows(self):

@@ -1,10 +1,11 @@
 """A quick beam search for a good schedule on the nearly shortest paths. It proves nothing.
 
 Like beam.pyx it goes back from the horizon, and a state is the end of a path with its set of jobs.
-It differs in three ways, which suit many jobs, and nodes that may hold no schedule at all:
+Its promise is the least that a whole path with that end should cost, so a lower one is better. The
+search differs in three ways, which suit many jobs, and nodes that may hold no schedule at all:
 
 - States of all times compete, so the work does not grow with the horizon.
-- A path may repeat a job, leave one out or break the known order, for a fine.
+- A path may repeat a job, leave one out or break the known order, for a penalty.
 - A state's promise counts what its set of jobs will probably cost later; see outlook.pyx.
 """
 
@@ -14,21 +15,28 @@ from libcpp.algorithm cimport make_heap, nth_element, pop_heap, push_heap
 from libcpp.vector cimport vector
 
 from smrun._kernels.arrays cimport to_array
-from smrun._kernels.engine.proof.job_sets cimport Word, add_job, has_job, is_subset, words_for
+from smrun._kernels.engine.proof.job_sets cimport (
+    Word,
+    add_job,
+    has_job,
+    hash_keys,
+    is_subset,
+    successor_sets,
+    words_for,
+)
 from smrun._kernels.engine.proof.labels cimport Value
 from smrun._kernels.engine.proof.near_nodes cimport NearNode, NearNodes
 from smrun._kernels.engine.proof.outlook cimport Outlook
 from smrun._kernels.engine.proof.pricing cimport Pricing
-from smrun._kernels.rng cimport Rng, next_bits
 from smrun._kernels.types cimport Flag, Index, Job, Time
 
-cdef Value MAX_FINED_WORTH = 1LL << 60  # Fines stop here, so that no sum overflows.
+cdef Value MAX_WORTH = 1LL << 60  # Penalties stop here, so that no sum overflows.
 cdef Index SETS_PER_STATE = 8  # With this many sets for each unit of width, the unused ones go.
 
 
 cdef struct State:
     Value promise
-    Value worth  # with its fines
+    Value worth  # with its penalties
     uint64_t key  # a hash of its set
     int32_t start
     int32_t job  # the first
@@ -62,14 +70,14 @@ cdef cppclass ByTurn:
         return a.worth > b.worth if a.worth != b.worth else wins_tie(b, a)
 
 
-def dive(NearNodes near, const Flag[:, :] precedes, Index width, double caution, bint forward):
+def dive(NearNodes near, const Flag[:, :] precedes, Index width, double weight, bint forward):
     """The jobs of a cheap path, in time order. Few of them are repeated or missing, if any.
 
     Args:
         near: The nodes. The multipliers must be those that they were found with.
         precedes: The known order. Keeping to it spares the search many alike states.
         width: About how many states wait at any moment.
-        caution: As for Outlook.
+        weight: The factor on the outlook in a state's promise.
         forward: Whether to go from time 0 to the horizon instead.
 
     Raises:
@@ -78,7 +86,7 @@ def dive(NearNodes near, const Flag[:, :] precedes, Index width, double caution,
     cdef bint finished
     if forward:
         near, precedes = near.mirrored(), precedes.T
-    cdef Dive search = Dive(near, precedes, width, Outlook(near, caution))
+    cdef Dive search = Dive(near, precedes, width, Outlook(near, weight))
     with nogil:
         finished = search.run()
     near.require(finished)
@@ -101,18 +109,10 @@ cdef class Dive:
     cdef Value best_worth
 
     def __init__(self, NearNodes near, const Flag[:, :] precedes, Index width, Outlook outlook):
-        cdef Rng rng = Rng(0)
-        cdef Job job, other
         self.near, self.pricing, self.outlook, self.width = near, near.pricing, outlook, width
         self.n = near.pricing.n
         self.words = words_for(self.n + 1)  # Idle time is asked about, but never added.
-        self.successors.resize((self.n + 1) * self.words)
-        for job in range(self.n):
-            self.keys.push_back(next_bits(&rng))
-            for other in range(self.n):
-                if precedes[job, other]:
-                    add_job(&self.successors[job * self.words], other)
-        self.keys.push_back(0)
+        self.successors, self.keys = successor_sets(precedes, self.words), hash_keys(self.n)
         self.cutoff, self.best_worth, self.best_step = INT64_MAX, INT64_MAX, -1
 
     cdef bint run(self) noexcept nogil:
@@ -154,7 +154,7 @@ cdef class Dive:
     cdef Index expand(self, State state) noexcept nogil:
         """Put each node that ends at the state's start before it. Returns how many there are."""
         cdef const NearNode* nodes = self.near.nodes.data()
-        cdef Index first = self.outlook.unpassed, count = self.near.nodes.size(), k = first
+        cdef Index first = self.outlook.next_node, count = self.near.nodes.size(), k = first
         cdef State child = state
         cdef Value outlook
         if state.job != self.n:
@@ -168,7 +168,7 @@ cdef class Dive:
         while k < count and nodes[k].end == state.start:
             child.job = nodes[k].job
             if has_job(&self.sets[child.done], child.job):
-                child.worth = min(state.worth + self.outlook.fine, MAX_FINED_WORTH)
+                child.worth = min(state.worth + self.outlook.penalty, MAX_WORTH)
                 child.key, child.promise = state.key, child.worth
             else:
                 child.worth, child.key = state.worth, state.key ^ self.keys[child.job]
@@ -184,8 +184,8 @@ cdef class Dive:
         cdef const Word* successors = &self.successors[child.job * self.words]
         cdef ByTurn by_turn
         if not is_subset(successors, &self.sets[child.done], self.words):
-            child.worth = min(child.worth + self.outlook.fine, MAX_FINED_WORTH)
-            child.promise += self.outlook.fine
+            child.worth = min(child.worth + self.outlook.penalty, MAX_WORTH)
+            child.promise += self.outlook.penalty
             if child.promise > self.cutoff:
                 return
         child.worth += self.near.step(child.job, end)

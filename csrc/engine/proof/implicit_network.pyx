@@ -9,7 +9,7 @@ cimport cython
 from libcpp.vector cimport vector
 
 from smrun._kernels.arrays cimport to_array
-from smrun._kernels.engine.proof.junction cimport Junction, Side, Window
+from smrun._kernels.engine.proof.junction cimport Junction, Lane, Window
 from smrun._kernels.engine.proof.labels cimport Label, Value, unreachable
 from smrun._kernels.engine.proof.near_nodes cimport NearNode, NearNodes
 from smrun._kernels.engine.proof.pricing cimport Pricing, step_at
@@ -18,7 +18,7 @@ from smrun._kernels.prefetch cimport prefetch
 from smrun._kernels.types cimport Index, Job, Time
 
 cdef double ROUNDED_DOWN = 0.9999  # A value times this does not grow when it becomes a float.
-cdef Time BRIDGED_STRETCHES = 4  # A pruned gap must be longer than this to split a window.
+cdef Time BRIDGED_PERIODS = 4  # A pruned gap must be longer than this to split a window.
 cdef Time LOOK_AHEAD = 16  # time steps for which cells are loaded in advance
 cdef Index CLEARED_AT_ONCE = 1 << 18  # cells, between two looks at the budget
 
@@ -27,12 +27,12 @@ cdef Index CLEARED_AT_ONCE = 1 << 18  # cells, between two looks at the budget
 cdef class ImplicitNetwork(Relaxation):
     """Each row of `windows` has a job and a first and a last end for it. Job n is idle time.
 
-    The jobs are ranked anew every `stretch` time steps. Junction says which jobs it can take. The
-    shortest path is not traced, so `path` is empty.
+    The jobs are ranked anew every `period` time steps. The jobs must meet the conditions of
+    Junction. The shortest path is not traced, so `path` is empty.
     """
 
     cdef Junction junction
-    cdef Time horizon, stretch
+    cdef Time horizon, period
     cdef vector[Window] windows
     cdef Index nodes
     cdef vector[Value] cells
@@ -42,10 +42,10 @@ cdef class ImplicitNetwork(Relaxation):
     cdef vector[Window] kept, growing
     cdef NearNodes near
 
-    def __init__(self, Pricing pricing, const Time[:, ::1] windows, Time horizon, Time stretch):
+    def __init__(self, Pricing pricing, const Time[:, ::1] windows, Time horizon, Time period):
         cdef Index row
         Relaxation.__init__(self, pricing)
-        self.junction, self.horizon, self.stretch = Junction(pricing), horizon, stretch
+        self.junction, self.horizon, self.period = Junction(pricing), horizon, period
         for row in range(windows.shape[0]):
             if windows[row, 1] <= windows[row, 2]:
                 self.windows.push_back(Window(windows[row, 0], windows[row, 1], windows[row, 2], 0))
@@ -85,8 +85,8 @@ cdef class ImplicitNetwork(Relaxation):
     def prune(self, Index max_nodes):
         """Drop the nodes that lie on no path below the ceiling. It must just have been solved.
 
-        Returns the nodes that are left. Of more than twice `max_nodes`, it returns only those on
-        the shortest paths, and at least about `max_nodes`.
+        Returns the nodes that are left, if there are at most twice `max_nodes`. Otherwise it
+        returns those on the shortest paths, which number from about `max_nodes` to twice that.
         """
         cdef NearNodes near = self.empty_near_nodes(max_nodes)
         cdef bint finished
@@ -153,9 +153,9 @@ cdef class ImplicitNetwork(Relaxation):
         self.junction.is_forward = is_forward
         for passed in range(self.horizon + 1):
             time = passed if is_forward else self.horizon - passed
-            if passed % self.stretch == 0:
-                low = time if is_forward else time - self.stretch + 1
-                self.junction.open_stretch(self.windows, low, low + self.stretch - 1)
+            if passed % self.period == 0:
+                low = time if is_forward else time - self.period + 1
+                self.junction.open_period(self.windows, low, low + self.period - 1)
             shortest = self.junction.arrive(time, self.cells.data(), self.detours.data())
             if passed == 0:  # All paths begin here, and any job may be their first.
                 self.junction.found.assign(
@@ -175,7 +175,7 @@ cdef class ImplicitNetwork(Relaxation):
 
     cdef void store_paths(self, Time time) noexcept nogil:
         """Put the paths that the junction has found into the cells of the nodes that leave."""
-        cdef const Side* leaving = self.junction.leaving.data()
+        cdef const Lane* leaving = self.junction.leaving.data()
         cdef const Label* found = self.junction.found.data()
         cdef Value* cells = self.cells.data()
         cdef Value tag = self.pricing.tag, detour
@@ -197,29 +197,32 @@ cdef class ImplicitNetwork(Relaxation):
                 self.detours[leaving[k].offset + time] = ROUNDED_DOWN * detour
 
     cdef void drop_costly_nodes(self, Time end) noexcept nogil:
-        """Going backward, a node's cell has the path before it until that after it is stored."""
-        cdef const Side* side = self.junction.leaving.data()
+        """Drop the nodes that end now and lie on no path below the ceiling.
+
+        The junction has just found the path after each, and its cell still has the path before it.
+        """
+        cdef const Lane* lane = self.junction.leaving.data()
         cdef Label* found = self.junction.found.data()
         cdef Value tag = self.pricing.tag, limit = self.pricing.limit(), head, tail
         cdef Index k
         for k in range(<Index>self.junction.leaving.size()):
-            if side.first <= end <= side.last:
-                head = self.cells[side.offset + end] & ~tag
-                head += step_at(self.pricing, side.job, end)
+            if lane.first <= end <= lane.last:
+                head = self.cells[lane.offset + end] & ~tag
+                head += step_at(self.pricing, lane.job, end)
                 tail = found[k].best & ~tag
                 if head + tail > limit:
                     found[k] = Label(unreachable(), unreachable())
                 else:
-                    self.keep(side.job, end)
+                    self.keep(lane.job, end)
                     if head + tail <= self.near.limit:
-                        self.near.nodes.push_back(NearNode(head, tail, side.job, end))
-            side += 1
+                        self.near.nodes.push_back(NearNode(head, tail, lane.job, end))
+            lane += 1
         if <Index>self.near.nodes.size() > 2 * self.near.capacity:
             self.near.thin_out()
 
     cdef inline void keep(self, Job job, Time end) noexcept nogil:
         cdef Window* window = &self.growing[job]
-        if window.latest > 0 and window.earliest - end > BRIDGED_STRETCHES * self.stretch:
+        if window.latest > 0 and window.earliest - end > BRIDGED_PERIODS * self.period:
             self.kept.push_back(window[0])
             window.latest = 0
         window.earliest, window.latest = end, max(window.latest, end)

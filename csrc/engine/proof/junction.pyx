@@ -8,9 +8,12 @@ is Smith's rule: slope_i / p_i >= slope_j / p_j, and on a tie i < j. So the arri
 that ratio, and a running minimum over them serves all nodes that leave.
 
 A node is irregular if a swap could move it across its due date, release date or deadline. Its rank
-is then only a limit, so its pairs are tested one by one. Under linear costs only such a job can lie
-between two runs of another, so only these nodes keep a second path to rule out i, j, i. Where costs
-are squared, the rank of a tardy node is only a limit too, and it leaves as an irregular one.
+is then only a limit, so its pairs are tested one by one. Smith's order is strict, so only such a
+job can lie between two runs of another, and only these nodes keep a second path to rule out
+i, j, i. Under squared costs the rank of a tardy node is a limit too, and it leaves as an irregular
+one.
+
+The lengths of paths are tagged with a job, as labels.pxd explains.
 """
 
 cimport cython
@@ -31,7 +34,7 @@ cdef double ROUNDING = 1e-6  # Ranks that are only limits are loosened by this s
 cdef cppclass ByRank:
     bint is_forward
 
-    bint comes_first "operator()"(const Side& a, const Side& b) noexcept nogil:
+    bint comes_first "operator()"(const Lane& a, const Lane& b) noexcept nogil:
         if a.rank != b.rank:
             return a.rank > b.rank
         if a.job != b.job:
@@ -57,10 +60,10 @@ cdef class Junction:
         for job in range(pricing.n):
             self.longest = max(self.longest, pricing.jobs[job].p)
             self.has_squares |= pricing.jobs[job].gamma > 0
-        self.returns.assign(pricing.n + 1, Return(-1, 0))
+        self.regular_detours.assign(pricing.n + 1, Detour(-1, 0))
 
-    cdef void open_stretch(self, const vector[Window]& windows, Time low, Time high) noexcept nogil:
-        """List and rank the sides for the times from `low` to `high`."""
+    cdef void open_period(self, const vector[Window]& windows, Time low, Time high) noexcept nogil:
+        """List and rank the lanes for the times from `low` to `high`."""
         cdef Job idle = self.pricing.n
         cdef ByRank by_rank
         cdef Index k, reach = 0
@@ -70,8 +73,8 @@ cdef class Junction:
         self.irregular_leaving.clear()
         for k in range(<Index>windows.size()):
             if windows[k].latest >= low and windows[k].earliest - self.longest <= high:
-                self.add_side(&windows[k], True, low, high)
-                self.add_side(&windows[k], False, low, high)
+                self.add_lane(&windows[k], True, low, high)
+                self.add_lane(&windows[k], False, low, high)
 
         by_rank.is_forward = self.is_forward
         sort(self.arriving.begin(), self.arriving.end(), by_rank)
@@ -91,62 +94,58 @@ cdef class Junction:
         self.found.resize(self.leaving.size())
         self.work += windows.size() + 50 * self.leaving.size()
 
-    cdef void add_side(
+    cdef void add_lane(
         self, const Window* window, bint arrives, Time low, Time high
     ) noexcept nogil:
         cdef Time to_end = 0 if arrives == self.is_forward else self.pricing.jobs[window.job].p
         cdef Time first = max(window.earliest - to_end, low)
         cdef Time last = min(window.latest - to_end, high)
-        cdef Side side = Side(0, window.job, first, last, to_end, window.offset + to_end, 0)
+        cdef Lane lane = Lane(0, window.job, first, last, to_end, window.offset + to_end, 0)
         if first > last:
             return
-        if self.is_regular(&side) and (arrives or not self.is_curved(&side)):
-            side.rank = self.rank_of(&side, first, last)
-            (&self.arriving if arrives else &self.leaving).push_back(side)
+        if self.is_regular(&lane) and (arrives or not self.is_curved(&lane)):
+            lane.rank = self.rank_of(&lane, first, last)
+            (&self.arriving if arrives else &self.leaving).push_back(lane)
         else:
-            (&self.irregular_arriving if arrives else &self.irregular_leaving).push_back(side)
+            (&self.irregular_arriving if arrives else &self.irregular_leaving).push_back(lane)
 
-    cdef bint is_regular(self, const Side* side) noexcept nogil:
-        cdef const JobCost* job = &self.pricing.jobs[side.job]
+    cdef bint is_regular(self, const Lane* lane) noexcept nogil:
+        cdef const JobCost* job = &self.pricing.jobs[lane.job]
         # A swap leaves the job's end between these two times.
-        cdef Time low = side.first + side.to_end - self.longest
-        cdef Time high = side.last + side.to_end + self.longest
-        if side.job == self.pricing.n:
-            return True
-        return not (low <= job.d < high or high > job.deadline or job.r > max(low - job.p, 0))
+        cdef Time low = lane.first + lane.to_end - self.longest
+        cdef Time high = lane.last + lane.to_end + self.longest
+        cdef bint meets_due_date = low <= job.d < high, meets_deadline = high > job.deadline
+        cdef bint meets_release = job.r > max(low - job.p, 0)
+        return lane.job == self.pricing.n or not (meets_due_date or meets_deadline or meets_release)
 
-    cdef bint is_curved(self, const Side* side) noexcept nogil:
-        """Whether a regular side competes with tardy jobs whose costs are squared."""
-        cdef bint is_tardy = side.first + side.to_end > self.pricing.jobs[side.job].d
-        return self.has_squares and is_tardy and side.job != self.pricing.n
+    cdef bint is_curved(self, const Lane* lane) noexcept nogil:
+        """Whether a regular lane competes with tardy jobs whose costs are squared."""
+        cdef bint is_tardy = lane.first + lane.to_end > self.pricing.jobs[lane.job].d
+        return self.has_squares and is_tardy and lane.job != self.pricing.n
 
-    cdef double rank_of(self, const Side* side, Time low, Time high) noexcept nogil:
+    cdef double rank_of(self, const Lane* lane, Time low, Time high) noexcept nogil:
         """Smith's ratio at the times from `low` to `high`, negated going backward.
 
-        Where it varies, it is taken so that the most pairs are allowed. The costs are convex, so
-        that is the slope over the longest delay for the first job of a pair, and over the longest
-        advance for the second.
+        Where it varies, it is taken so that the most pairs are allowed: at its highest for the
+        first job of a pair, and at its lowest for the second. An infinite one allows every pair.
         """
-        cdef const JobCost* job = &self.pricing.jobs[side.job]
-        cdef bint is_first = side.to_end == 0
-        cdef Time lateness = (high if is_first else low + job.p - self.longest) - job.d
-        cdef double sign = 1 if self.is_forward else -1, looser = 1 if is_first else -1, slope
-        if high + self.longest > job.deadline if is_first else job.r > max(low - self.longest, 0):
-            return sign * looser * INFINITY  # The swap may be infeasible.
-        if lateness + self.longest <= 0:
-            slope = -job.alpha
-        elif job.gamma == 0 and lateness > 0:
-            slope = job.beta
-        elif job.penalty > 0:
-            return sign * looser * INFINITY  # The cost is not convex.
+        cdef const JobCost* job = &self.pricing.jobs[lane.job]
+        cdef Time longest = self.longest
+        cdef double slope
+        if lane.to_end == 0:  # The job ends at the junction, so a swap would delay it.
+            if high + longest > job.deadline:
+                slope = INFINITY
+            else:
+                slope = slope_limit(job, high, high + longest, 1)
+        elif job.r > max(low - longest, 0):  # It starts there, so a swap would advance it.
+            slope = -INFINITY
         else:
-            slope = mean_slope(job, lateness, lateness + self.longest)
-            slope += looser * ROUNDING * (fabs(slope) + job.alpha + job.beta)
-        return sign * (slope / job.p)
+            slope = slope_limit(job, low + job.p - longest, low + job.p, -1)
+        return slope / job.p if self.is_forward else -(slope / job.p)
 
     cdef Value arrive(self, Time time, const Value* cells, const float* detours) noexcept nogil:
         """Extend the paths in the cells by the nodes that arrive. Returns the shortest."""
-        cdef const Side* side = self.arriving.data()
+        cdef const Lane* lane = self.arriving.data()
         cdef Value* worths = self.worths.data()
         cdef Label* least = self.least.data()
         cdef Value tag = self.pricing.tag, best, worth, step
@@ -157,30 +156,30 @@ cdef class Junction:
         least[0] = label
         for k in range(<Index>self.arriving.size()):
             worth = unreachable()
-            if side.first <= time <= side.last:
-                step = step_at(self.pricing, side.job, time + side.to_end)
-                worth = (cells[side.offset + time] & ~tag) + step
+            if lane.first <= time <= lane.last:
+                step = step_at(self.pricing, lane.job, time + lane.to_end)
+                worth = (cells[lane.offset + time] & ~tag) + step
                 if self.has_squares:
-                    self.returns[side.job] = Return(
-                        cells[side.offset + time] & tag, <Value>detours[side.offset + time] & ~tag
+                    self.regular_detours[lane.job] = Detour(
+                        cells[lane.offset + time] & tag, <Value>detours[lane.offset + time] & ~tag
                     )
             offer(&label, worth)
             worths[k], least[k + 1] = worth, label
-            side += 1
+            lane += 1
 
         best = label.best
         self.arrivals.clear()
         for k in range(<Index>self.irregular_arriving.size()):
-            side = &self.irregular_arriving[k]
-            if side.first <= time <= side.last and cells[side.offset + time] < unreachable() // 2:
-                worth = cells[side.offset + time]
+            lane = &self.irregular_arriving[k]
+            if lane.first <= time <= lane.last and cells[lane.offset + time] < unreachable() // 2:
+                worth = cells[lane.offset + time]
                 arrival.paths = paths_through(
-                    Label(worth, worth + <Value>detours[side.offset + time]),
-                    step_at(self.pricing, side.job, time + side.to_end),
+                    Label(worth, worth + <Value>detours[lane.offset + time]),
+                    step_at(self.pricing, lane.job, time + lane.to_end),
                     self.pricing.n,
                     tag,
                 )
-                arrival.rank = self.rank_of(side, time, time)
+                arrival.rank = self.rank_of(lane, time, time)
                 self.arrivals.push_back(arrival)
                 best = min(best, arrival.paths.label.best)
         sort(self.arrivals.begin(), self.arrivals.end(), by_worth)
@@ -190,7 +189,7 @@ cdef class Junction:
 
     cdef void connect(self, Time time) noexcept nogil:
         """Set `found` to the paths with which each node leaves. `arrive` has just been called."""
-        cdef const Side* leaving = self.leaving.data()
+        cdef const Lane* leaving = self.leaving.data()
         cdef Label* found = self.found.data()
         cdef Index k
         for k in range(self.regular_leaving):
@@ -200,42 +199,44 @@ cdef class Junction:
                 found[k] = self.two_best_for(&leaving[k], time)
         self.work += 10 + self.leaving.size() * (4 + self.arrivals.size())
 
-    cdef inline Value best_for(self, const Side* side, Time time) noexcept nogil:
+    cdef inline Value best_for(self, const Lane* lane, Time time) noexcept nogil:
         cdef const Arrival* arrival = self.arrivals.data()
-        cdef Value best = self.least[side.reach].best
+        cdef Value best = self.least[lane.reach].best
         cdef Job job
         while arrival.paths.label.best < best:
             job = arrival.paths.label.best & self.pricing.tag
-            if arrival.rank >= side.rank and self.may_adjoin(job, side.job, time):
-                best = min(best, avoiding(&arrival.paths, side.job))
+            if arrival.rank >= lane.rank and self.may_adjoin(job, lane.job, time):
+                best = min(best, avoiding(&arrival.paths, lane.job))
             arrival += 1
         return best
 
-    cdef Label two_best_for(self, const Side* side, Time time) noexcept nogil:
+    cdef Label two_best_for(self, const Lane* lane, Time time) noexcept nogil:
         cdef const Arrival* arrival = self.arrivals.data()
         cdef const Value* worths = self.worths.data()
         cdef const Label* least = self.least.data()
         cdef Value tag = self.pricing.tag, refused = unreachable()
         cdef Label label = no_paths()
-        cdef Index k = self.count_ranked_above(self.rank_of(side, time, time))
+        cdef Index k = self.count_ranked_above(self.rank_of(lane, time, time))
         cdef Job job
         self.work += 20 + k // 8
         while arrival.paths.label.best < label.second:
-            if self.may_adjoin(arrival.paths.label.best & tag, side.job, time):
-                offer(&label, avoiding(&arrival.paths, side.job))
+            if self.may_adjoin(arrival.paths.label.best & tag, lane.job, time):
+                offer(&label, avoiding(&arrival.paths, lane.job))
             arrival += 1
-        # Test the regular arrivals from the lowest rank up, until the best two of the rest will do.
+        # The first k regular arrivals are still untested. If the job can take the best two of them,
+        # the others do not matter. Until then, they are tested one by one from the lowest rank up.
+        # The best two need no new test while `refused` is still one of them.
         while least[k].best < label.second:
             if refused != least[k].best and refused != least[k].second:
-                refused = self.first_refused(&least[k], side.job, time)
+                refused = self.first_refused(&least[k], lane.job, time)
                 if refused == unreachable():
                     offer(&label, least[k].best)
                     offer(&label, least[k].second)
                     break
             k -= 1
             job = worths[k] & tag
-            if worths[k] < label.second and self.may_adjoin(job, side.job, time):
-                offer(&label, worths[k] + self.detour_for(job, side.job))
+            if worths[k] < label.second and self.may_adjoin(job, lane.job, time):
+                offer(&label, worths[k] + self.detour_for(job, lane.job))
         return label
 
     cdef inline Value first_refused(self, const Label* paths, Job job, Time time) noexcept nogil:
@@ -252,8 +253,8 @@ cdef class Junction:
 
     cdef inline Value detour_for(self, Job arriving, Job leaving) noexcept nogil:
         """What a regular arrival's path grows by if it must not have come through `leaving`."""
-        cdef const Return* back = &self.returns[arriving]
-        return back.detour if back.via == leaving != self.pricing.n else 0
+        cdef const Detour* detour = &self.regular_detours[arriving]
+        return detour.length if detour.via == leaving != self.pricing.n else 0
 
     cdef inline Index count_ranked_above(self, double rank) noexcept nogil:
         """How many regular arrivals have at least this rank."""
@@ -276,8 +277,19 @@ cdef class Junction:
         )
 
 
-cdef inline double mean_slope(const JobCost* job, double low, double high) noexcept nogil:
-    """The mean slope of a job's cost between two values of its lateness, the higher above 0."""
-    cdef double tardy_from = max(low, 0.0)
-    cdef double rise = (high - tardy_from) * (job.beta + job.gamma * (high + tardy_from))
-    return (rise - (tardy_from - low) * job.alpha) / (high - low)
+cdef inline double slope_limit(const JobCost* job, Time low, Time high, int sign) noexcept nogil:
+    """The mean slope of a job's cost between two ends: exact where linear, else rounded by `sign`.
+
+    By convexity no shorter delay from `low` is steeper, and no shorter advance from `high` flatter.
+    """
+    cdef double earliness = max(job.d - low, 0), tardy_from = max(low - job.d, 0)
+    cdef double tardy_to = high - job.d, slope
+    if high <= job.d:
+        return -job.alpha
+    if job.gamma == 0 and low > job.d:
+        return job.beta
+    if job.penalty > 0:  # The cost is not convex.
+        return sign * INFINITY
+    slope = (tardy_to - tardy_from) * (job.beta + job.gamma * (tardy_to + tardy_from))
+    slope = (slope - earliness * job.alpha) / (high - low)
+    return slope + sign * ROUNDING * (fabs(slope) + job.alpha + job.beta)

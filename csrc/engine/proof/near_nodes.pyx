@@ -21,12 +21,12 @@ cdef class NearNodes:
 
     @property
     def margin(self):
-        """It has every node whose best path costs at most this much more than the shortest."""
+        """Every node is listed whose best path costs at most this much more than the shortest."""
         return (self.limit - self.shortest) / self.pricing.scale
 
     @property
     def is_complete(self):
-        """Whether it has every node that lies on a path below the ceiling."""
+        """Whether every node is listed that lies on a path below the ceiling."""
         return self.limit >= self.pricing.limit()
 
     def margin_of(self, Index count):

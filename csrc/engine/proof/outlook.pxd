@@ -10,9 +10,9 @@ from smrun._kernels.types cimport Index, Time
 @cython.final
 cdef class Outlook:
     cdef NearNodes near
-    cdef Value fine  # for a job that a path repeats or leaves out
-    cdef double caution
-    cdef Index unpassed  # the latest node that may still come
+    cdef Value penalty  # for a job that a path repeats or leaves out
+    cdef double weight
+    cdef Index next_node  # the latest node that may still come
     cdef vector[Value] earlier_excess  # by node, the least of its job's earlier nodes
     cdef vector[Value] later_excess  # by job, the least of its nodes that were passed
     cdef vector[Value] if_undone, if_done  # by job

@@ -13,21 +13,21 @@ from smrun._kernels.engine.proof.labels cimport Value
 from smrun._kernels.engine.proof.near_nodes cimport NearNodes
 from smrun._kernels.types cimport Index, Job, Time
 
-cdef double FINE_IN_MARGINS = 10
+cdef double PENALTY_IN_MARGINS = 10
 
 
 @cython.final
 cdef class Outlook:
-    """It starts at the horizon. Each excess counts `caution` times."""
+    """The estimate at a time that goes back from the horizon. Excesses are scaled by `weight`."""
 
-    def __init__(self, NearNodes near, double caution):
+    def __init__(self, NearNodes near, double weight):
         cdef Index n = near.pricing.n, node
         cdef double margin = max(near.limit - near.shortest, near.pricing.scale)
         cdef Job job
-        self.near, self.caution = near, caution
-        self.fine = <Value>min(FINE_IN_MARGINS * margin, 2.0**58 / n)
-        self.later_excess.assign(n + 1, self.fine)
-        self.if_undone.assign(n + 1, self.fine)
+        self.near, self.weight = near, weight
+        self.penalty = <Value>min(PENALTY_IN_MARGINS * margin, 2.0**58 / n)
+        self.later_excess.assign(n + 1, self.penalty)
+        self.if_undone.assign(n + 1, self.penalty)
         self.if_done.assign(n + 1, 0)
         self.last_set.assign(words_for(n), 0)
         near.require(near.pricing.budget.fits(near.bytes() + near.nodes.size() * sizeof(Value)))
@@ -43,25 +43,26 @@ cdef class Outlook:
 
     cdef inline Value excess_of(self, Index node) noexcept nogil:
         cdef Value length = self.near.nodes[node].head + self.near.nodes[node].tail
-        return <Value>min(self.caution * max(length - self.near.shortest, 0), <double>self.fine)
+        return <Value>min(self.weight * max(length - self.near.shortest, 0), <double>self.penalty)
 
     cdef void go_back_to(self, Time time) noexcept nogil:
         """Pass the nodes that end after `time`."""
         cdef Index count = self.near.nodes.size()
         cdef Value earlier, later, if_done
         cdef Job job
-        while self.unpassed < count and self.near.nodes[self.unpassed].end > time:
-            job = self.near.nodes[self.unpassed].job
+        while self.next_node < count and self.near.nodes[self.next_node].end > time:
+            job = self.near.nodes[self.next_node].job
             if job != self.near.pricing.n:
-                earlier, later = self.earlier_excess[self.unpassed], self.later_excess[job]
-                later = self.later_excess[job] = min(later, self.excess_of(self.unpassed))
+                earlier, later = self.earlier_excess[self.next_node], self.later_excess[job]
+                later = self.later_excess[job] = min(later, self.excess_of(self.next_node))
+                # Other jobs can make up for a missing one, so only half of the loss counts.
                 if_done = max(later - earlier, 0) // 2
                 if has_job(self.last_set.data(), job):
                     self.last_cost += if_done - self.if_done[job]
                 else:
                     self.last_cost += earlier - self.if_undone[job]
                 self.if_undone[job], self.if_done[job] = earlier, if_done
-            self.unpassed += 1
+            self.next_node += 1
 
     cdef Value cost_of(self, const Word* done) noexcept nogil:
         cdef Word differing

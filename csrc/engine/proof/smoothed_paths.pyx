@@ -21,6 +21,7 @@ from smrun._kernels.engine.proof.network cimport NOWHERE, SOURCE, Network, NodeI
 from smrun._kernels.types cimport Index, Job
 
 cdef double FAR = 1e30  # the length of a path from NOWHERE
+cdef double BYTES_PER_CHOICE = 56  # with its length and flow, and the lists of the unfolding
 cdef double LEAST_FLOW = 1e-9  # Less flow than this is not followed.
 cdef double PULL = 2  # the slope of the penalty on a change of twice the radius
 cdef double FIRST_STEP = 0.3  # in temperatures, for a job of mean length that no path runs
@@ -56,6 +57,7 @@ cdef class SmoothedPaths(Concave):
     cdef vector[double] lengths, flows  # by choice
     cdef vector[double] changes_by_job, loads, relative_lengths  # by job
     cdef vector[Job] order
+    cdef vector[double] running_sums  # by place in the order
 
     def __init__(self, Network network, vector[Job] order, double temperature, double radius):
         cdef double total = 0
@@ -64,11 +66,12 @@ cdef class SmoothedPaths(Concave):
         self.n, self.budget, self.floor = network.pricing.n, network.budget, -INFINITY
         self.order, self.temperature, self.radius = order, temperature, radius
         self.point.resize(self.n)
+        self.running_sums.resize(self.n)
         self.changes_by_job.resize(self.n + 1)
         for job in range(self.n):
-            total += max(network.pricing.jobs[job].p, 1)
+            total += network.pricing.jobs[job].p
         for job in range(self.n):
-            self.relative_lengths.push_back(max(network.pricing.jobs[job].p, 1) * self.n / total)
+            self.relative_lengths.push_back(network.pricing.jobs[job].p * self.n / total)
         cdef Unfolding unfolding = Unfolding(network)
         with nogil:
             finished = unfolding.run()
@@ -146,11 +149,11 @@ cdef class SmoothedPaths(Concave):
         for place in range(self.n):
             job = self.order[place]
             total = fading * total + self.relative_lengths[job] * direction[job]
-            self.loads[place] = total
+            self.running_sums[place] = total
         total = 0
         for place in range(self.n - 1, -1, -1):
             job = self.order[place]
-            total = fading * total + self.loads[place]
+            total = fading * total + self.running_sums[place]
             direction[job] += NEIGHBOURS_WEIGHT * total
             direction[job] *= FIRST_STEP * self.temperature * self.relative_lengths[job]
 
@@ -168,7 +171,8 @@ cdef class Unfolding:
     cdef vector[int32_t] first_copy  # by node
     cdef vector[int32_t] first_exit
     cdef vector[NodeId] targets
-    cdef vector[NodeId] follows  # by job, the last node so far that it may follow
+    # By job: the last node so far that it may follow, and the last that has a copy for it.
+    cdef vector[NodeId] follows, has_copy_of
     cdef vector[int32_t] vias, sources
 
     def __init__(self, Network network):
@@ -179,6 +183,7 @@ cdef class Unfolding:
         self.copies.push_back(Copy(SOURCE, -1))
         self.first_copy.assign(SOURCE + 1, 0)
         self.follows.assign(idle + 1, NOWHERE)
+        self.has_copy_of = self.follows
 
     cdef bint run(self) noexcept nogil:
         cdef double held = self.network.held + self.network.held_elsewhere
@@ -194,12 +199,13 @@ cdef class Unfolding:
                     self.add_copy(node, via)
             if self.network.budget.spend(20 * self.vias.size()):
                 return False
-            if node % 1024 == 0 and not self.network.budget.fits(held + 56.0 * self.choices.size()):
-                return False
+            if node % 1024 == 0:
+                if not self.network.budget.fits(held + BYTES_PER_CHOICE * self.choices.size()):
+                    return False
         return True
 
     cdef void list_vias(self, NodeId node) noexcept nogil:
-        """The jobs that need a copy of the node. `follows` is then -node for just these."""
+        """The jobs that need a copy of the node."""
         cdef Index k
         cdef Job job
         for k in range(self.first_exit[node], self.first_exit[node + 1]):
@@ -209,7 +215,7 @@ cdef class Unfolding:
             job = self.network.nodes[self.network.origins[k]].job
             if self.follows[job] == node and job != self.network.pricing.n:
                 self.vias.push_back(job)
-                self.follows[job] = -node
+                self.follows[job], self.has_copy_of[job] = NOWHERE, node
 
     cdef void list_sources(self, NodeId node, Job via) noexcept nogil:
         """The choices whose paths may go on to one copy of a node."""
@@ -220,7 +226,7 @@ cdef class Unfolding:
         for arc in range(self.network.first[node], self.network.first[node + 1]):
             origin = self.network.origins[arc]
             other = self.network.nodes[origin].job
-            if via == (other if self.follows[other] == -node else -1):
+            if via == (other if self.has_copy_of[other] == node else -1):
                 for copy in range(self.first_copy[origin], self.first_copy[origin + 1]):
                     if self.copies[copy].via != job:
                         self.sources.push_back(self.copies[copy].choice)

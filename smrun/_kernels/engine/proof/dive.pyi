@@ -5,5 +5,5 @@ from smrun._kernels.engine.proof.near_nodes import NearNodes
 from smrun._kernels.types import Ints
 
 def dive(
-    near: NearNodes, precedes: NDArray[np.uint8], width: int, caution: float, forward: bool
+    near: NearNodes, precedes: NDArray[np.uint8], width: int, weight: float, forward: bool
 ) -> Ints: ...
