@@ -99,19 +99,25 @@ class ImplicitProof:
         # A dive from the horizon may pass a job's release date without having placed it.
         self._dives_forward = bool(costs.r.any())
 
-    def climb(self, max_rounds: float = inf) -> None:
-        """Go on until the rounds gain little, or the incumbent is proven."""
+    def climb(self, max_rounds: float = inf) -> bool:
+        """Go on until the rounds gain little, or the incumbent is proven.
+
+        Returns False if it could not even start, because the shortest paths tie in too many ways.
+        Many weights of 0 do that. The timeline and the local search then do better.
+        """
         # The first multipliers are too rough for a dive, so this sweep only has to find a core.
         self._sweep(min(self._core_arcs // 2 + 1, self._near_nodes))
         best, rounds, slow_rounds = self._network.worth, 0, 0
         while slow_rounds < PATIENCE and rounds < max_rounds and not self._incumbent.proven:
             self._core_margin *= SLOW_NARROWING if slow_rounds else NARROWING
-            self._improve_multipliers()
+            if not self._improve_multipliers():
+                return rounds > 0 or self._incumbent.cost - self._incumbent.bound <= 1
             self._sweep(self._near_nodes)
             self._dive(*QUICK_DIVE, self._dives_forward)
             worth, rounds = self._network.worth, rounds + 1
             is_slow = worth - best <= TOLERANCE * (self._incumbent.cost - worth)
             best, slow_rounds = max(best, worth), slow_rounds + 1 if is_slow else 0
+        return True
 
     def dive_widely(self) -> None:
         """Search the nodes of the last round for a better schedule, in both directions."""
@@ -167,12 +173,15 @@ class ImplicitProof:
             path = dive(self._near, as_flags(self.precedes), width, weight, forward)
             self._incumbent.take_path(path)
 
-    def _improve_multipliers(self) -> None:
-        if (core := self._next_core()) is not None:
-            margin, order = self._core_margin, self._incumbent.sequence.tolist()
-            model = SmoothedPaths(core, order, TEMPERATURE * margin, RADIUS * margin)
-            maximise(model, STEPS, 0)
-            self.multipliers += model.changes()
+    def _improve_multipliers(self) -> bool:
+        """Returns False if there is no core to improve them on."""
+        if (core := self._next_core()) is None:
+            return False
+        margin, order = self._core_margin, self._incumbent.sequence.tolist()
+        model = SmoothedPaths(core, order, TEMPERATURE * margin, RADIUS * margin)
+        maximise(model, STEPS, 0)
+        self.multipliers += model.changes()
+        return True
 
     def _next_core(self) -> Network | None:
         """The paths within the widest margin that is affordable, or None if none is of use."""

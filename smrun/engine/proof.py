@@ -65,10 +65,7 @@ class Proof:
 
     def run(self) -> None:
         with suppress(_FinishedError):
-            if self._prices is not None and implicit.applies_to(self._form):
-                network = self._network_from_implicit(self._prices)
-            else:
-                network = self._network_from_timeline()
+            network = self._network_from_implicit() or self._network_from_timeline()
             propagate(network, self._precedes)
             self._climb(network, network.prune, self._steps, NETWORK_TOLERANCE, patience=2)
             if self._costs.setups and network.size > HARD_NETWORK:
@@ -79,11 +76,15 @@ class Proof:
                 network.prune()
             self._close(network)
 
-    def _network_from_implicit(self, prices: Prices) -> Network:
+    def _network_from_implicit(self) -> Network | None:
+        """None if the implicit network does not suit the instance."""
         incumbent = self._incumbent
-        first = implicit.ImplicitProof(self._form, incumbent, prices, self._budget)
+        if self._prices is None or not implicit.applies_to(self._form):
+            return None
+        first = implicit.ImplicitProof(self._form, incumbent, self._prices, self._budget)
+        if not first.climb():
+            return None
         self._pricing = first.pricing
-        first.climb()
         if (network := first.stored_network()) is None:
             raise _FinishedError
         network.take_all_memory()

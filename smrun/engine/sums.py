@@ -89,8 +89,8 @@ class SumProof:
         if self._can_index() and not self._incumbent.proven:
             with suppress(TooLargeError):
                 first = implicit.ImplicitProof(self._form, self._incumbent, prices, self._budget)
-                first.climb(ROUNDS_FOR_SCHEDULE)
-                first.dive_widely()
+                if first.climb(ROUNDS_FOR_SCHEDULE):
+                    first.dive_widely()
 
     def _try_few_subsets(self) -> None:
         unpriced = self._new_prices().capacity(self._budget)

@@ -18,7 +18,7 @@ from smrun._kernels.engine.proof.dive import dive
 from smrun._kernels.engine.proof.implicit_network import ImplicitNetwork
 from smrun._kernels.engine.proof.pricing import Pricing
 from smrun._kernels.engine.proof.smoothed_paths import SmoothedPaths
-from smrun.engine import exact, implicit, incumbent, prices, sums, timelines
+from smrun.engine import exact, implicit, incumbent, prices, proof, sums, timelines
 from smrun.engine.costs import NO_DEADLINE, job_costs
 from smrun.engine.dominance import as_flags, known_order
 from smrun.engine.normal_form import normal_form
@@ -234,3 +234,26 @@ def test_ils_dives_only_when_it_is_given_time_and_reports_no_bound(monkeypatch):
     assert smrun.solve(instance).objective == timed.objective < counted.objective
     assert timed.lower_bound is None
     assert {report.lower_bound for report in reports} == {None}
+
+
+def test_an_instance_full_of_ties_goes_on_with_the_timeline(monkeypatch):
+    """Jobs without weights can fill any stretch of time at no cost."""
+    draw, timelines_built = np.random.default_rng(0), []
+    p, alpha, beta = draw.integers(1, 9, (3, 40))
+    is_weighted = np.arange(40) % 2
+    costs = job_costs(
+        p=p, d=draw.integers(0, 180, 40), alpha=alpha * is_weighted, beta=beta * is_weighted
+    )
+    optimum = exact.prove(costs, None, Budget()).cost
+    monkeypatch.setattr(implicit, "MIN_JOBS", 0)
+    monkeypatch.setattr(implicit, "MIN_CORE_ARCS_PER_JOB", 1)
+    monkeypatch.setattr(sums.SumProof, "_is_small", lambda _: False)
+
+    def first_relaxation(*given):
+        timelines_built.append(given)
+        return timelines.first_relaxation(*given)
+
+    monkeypatch.setattr(proof, "first_relaxation", first_relaxation)
+    outcome = exact.prove(costs, None, Budget())
+    assert len(timelines_built) == 1
+    assert outcome.lower_bound == outcome.cost == optimum
