@@ -61,7 +61,9 @@ cdef class Network(Relaxation):
     cdef Value step(self, const Node* node) noexcept nogil
     cdef bint fits(self) noexcept nogil
     cdef bint copy_cheap_arcs(self, Network core) noexcept nogil
-    cdef void list_exits(self, vector[int32_t]& first_exit, vector[NodeId]& targets) noexcept nogil
+    cdef bint list_exits(
+        self, vector[int32_t]& first_exit, vector[NodeId]& targets, int32_t* arcs
+    ) noexcept nogil
     cdef void take_over(self, Network other) noexcept nogil
     cdef void reserve(self, double nodes, double arcs) noexcept nogil
     cdef bint add_node(self, Node node) noexcept nogil

@@ -116,8 +116,13 @@ cdef class Network(Relaxation):
         """What the node adds to a path, tagged with its job."""
         return node.cost - self.pricing.multipliers[node.job] + node.job
 
-    cdef void list_exits(self, vector[int32_t]& first_exit, vector[NodeId]& targets) noexcept nogil:
-        """The arcs out of u lead to targets[first_exit[u]] .. targets[first_exit[u + 1] - 1]."""
+    cdef bint list_exits(
+        self, vector[int32_t]& first_exit, vector[NodeId]& targets, int32_t* arcs
+    ) noexcept nogil:
+        """The arcs out of u lead to targets[first_exit[u]] .. targets[first_exit[u + 1] - 1].
+
+        Unless `arcs` is NULL, it gets the place of each in `origins`. This is a counting sort.
+        """
         cdef NodeId node, origin
         cdef Index arc
         first_exit.assign(self.nodes.size() + 2, 0)
@@ -130,7 +135,12 @@ cdef class Network(Relaxation):
             for arc in range(self.first[node], self.first[node + 1]):
                 origin = self.origins[arc]
                 targets[first_exit[origin + 1]] = node
+                if arcs != NULL:
+                    arcs[first_exit[origin + 1]] = arc
                 first_exit[origin + 1] += 1
+            if self.budget.spend(16):
+                return False
+        return True
 
     cdef bint fits(self) noexcept nogil:
         """Whether the memory limit allows the network and the working arrays of any step."""

@@ -37,15 +37,17 @@ cdef class Pricing:
     cdef Index periods
 
     cdef void list_rules(self)
-    cdef Value fixed(self, Cost cost) noexcept nogil
     cdef Value limit(self) noexcept nogil
     cdef Value surcharge(self, Job job, Time end) noexcept nogil
     cdef Value rounded(self, double value, double least, double greatest) noexcept nogil
     cdef void set_multipliers(self, const double* point) noexcept nogil
 
 
+cdef inline Value fixed(Pricing pricing, Cost cost) noexcept nogil:
+    return (cost >> pricing.dropped_bits) << pricing.fraction_bits
+
+
 cdef inline Value step_at(Pricing pricing, Job job, Time end) noexcept nogil:
     """What a job with this end adds to a path, tagged with the job. It has no surcharge."""
     cdef Cost cost = min(cost_at(&pricing.jobs[job], end), pricing.ceiling)
-    cdef Value fixed = (cost >> pricing.dropped_bits) << pricing.fraction_bits
-    return fixed - pricing.multipliers[job] + job
+    return fixed(pricing, cost) - pricing.multipliers[job] + job

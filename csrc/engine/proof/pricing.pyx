@@ -105,10 +105,7 @@ cdef class Pricing:
     def aim_below(self, Cost ceiling):
         """From now on only schedules that cost less than `ceiling` matter."""
         self.ceiling = ceiling
-        self.cutoff = self.fixed(ceiling - 1)
-
-    cdef Value fixed(self, Cost cost) noexcept nogil:
-        return (cost >> self.dropped_bits) << self.fraction_bits
+        self.cutoff = fixed(self, ceiling - 1)
 
     cdef Value limit(self) noexcept nogil:
         """The longest that a path may be, tag and all, before the multipliers are added back."""

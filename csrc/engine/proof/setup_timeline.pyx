@@ -18,7 +18,7 @@ from libcpp.vector cimport vector
 from smrun._kernels.engine.job_costs cimport cost_at
 from smrun._kernels.engine.proof.labels cimport Value, unreachable
 from smrun._kernels.engine.proof.network cimport NOWHERE, SOURCE, Network, Node, NodeId, avoiding
-from smrun._kernels.engine.proof.pricing cimport Pricing
+from smrun._kernels.engine.proof.pricing cimport Pricing, fixed
 from smrun._kernels.engine.proof.relaxation cimport Relaxation
 from smrun._kernels.types cimport Cost, Index, Job, Time
 from smrun._kernels.vectorised cimport vectorised
@@ -127,7 +127,7 @@ cdef class SetupTimeline(Relaxation):
         for end in range(earliest, latest + 1):
             cost = cost_at(&self.pricing.jobs[job], end)
             if cost < self.pricing.ceiling:
-                self.costs[self.at(job, end)] = self.pricing.fixed(cost)
+                self.costs[self.at(job, end)] = fixed(self.pricing, cost)
                 row.earliest, row.latest = min(row.earliest, end), end
                 self.size += self.n // 8 + 1
 

@@ -189,7 +189,8 @@ cdef class Unfolding:
         cdef double held = self.network.held + self.network.held_elsewhere
         cdef NodeId node
         cdef Job via
-        self.network.list_exits(self.first_exit, self.targets)
+        if not self.network.list_exits(self.first_exit, self.targets, NULL):
+            return False
         for node in range(SOURCE + 1, self.network.sink() + 1):
             self.first_copy.push_back(self.copies.size())
             self.list_vias(node)

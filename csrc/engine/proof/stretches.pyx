@@ -57,25 +57,8 @@ cdef class StretchSearch:
         self.tag = network.pricing.tag
 
     cdef bint list_exits(self) noexcept nogil:
-        """The arcs out of each node, by a counting sort."""
-        cdef NodeId node, origin
-        cdef Index arc, place
-        self.first_exit.assign(self.network.nodes.size() + 2, 0)
-        for origin in self.network.origins:
-            self.first_exit[origin + 2] += 1
-        for node in range(self.network.sink() + 1):
-            self.first_exit[node + 2] += self.first_exit[node + 1]
-        self.targets.resize(self.network.origins.size())
         self.exit_arcs.resize(self.network.origins.size())
-        for node in range(SOURCE + 1, self.network.sink() + 1):
-            for arc in range(self.network.first[node], self.network.first[node + 1]):
-                origin = self.network.origins[arc]
-                place = self.first_exit[origin + 1]
-                self.targets[place], self.exit_arcs[place] = node, arc
-                self.first_exit[origin + 1] += 1
-            if self.network.budget.spend(16):
-                return False
-        return True
+        return self.network.list_exits(self.first_exit, self.targets, self.exit_arcs.data())
 
     cdef bint cut_arcs(self) noexcept nogil:
         cdef Value room = self.network.pricing.limit()

@@ -19,7 +19,7 @@ from smrun._kernels.arrays cimport to_array
 from smrun._kernels.budget cimport Budget
 from smrun._kernels.engine.job_costs cimport JobCost, cost_at
 from smrun._kernels.engine.job_data cimport JobData
-from smrun._kernels.engine.proof.job_sets cimport Word, add_job, is_subset, words_for
+from smrun._kernels.engine.proof.job_sets cimport Word, is_subset, successor_sets, words_for
 from smrun._kernels.engine.proof.subset_bounds cimport HOPELESS, SubsetBounds
 from smrun._kernels.rng cimport Rng, next_bits
 from smrun._kernels.types cimport Cost, Flag, Index, Job, Time
@@ -81,10 +81,10 @@ cdef class Subsets:
         self, JobData data, SubsetBounds bounds, const Flag[:, ::1] precedes, Budget budget
     ):
         cdef Rng rng = Rng(0), family_rng
-        cdef Job job, other
+        cdef Job job
         self.data, self.bounds, self.budget = data, bounds, budget
         self.n, self.words = data.n, words_for(data.n)
-        self.predecessors.resize(self.n * self.words)
+        self.predecessors = successor_sets(precedes.T, self.words)
         self.earlier_is_fine = True
         for job in range(self.n):
             family_rng = Rng(data.setups[job].family + 1)
@@ -92,9 +92,6 @@ cdef class Subsets:
             self.family_keys.push_back(next_bits(&family_rng))
             if not data.idle and (data.jobs[job].r > 0 or data.jobs[job].alpha > 0):
                 self.earlier_is_fine = False
-            for other in range(self.n):
-                if precedes[other, job]:
-                    add_job(&self.predecessors[job * self.words], other)
 
     cdef bint run(self, Index width, bint may_cut) noexcept nogil:
         """Returns False if it gave up, or if the budget ran out."""

@@ -10,7 +10,7 @@ from libcpp.vector cimport vector
 from smrun._kernels.arrays cimport to_array
 from smrun._kernels.engine.job_costs cimport cost_at
 from smrun._kernels.engine.proof.labels cimport Label, Value, no_paths, offer, unreachable
-from smrun._kernels.engine.proof.pricing cimport Pricing
+from smrun._kernels.engine.proof.pricing cimport Pricing, fixed
 from smrun._kernels.engine.proof.relaxation cimport Relaxation
 from smrun._kernels.types cimport Cost, Index, Job, Time
 
@@ -75,8 +75,10 @@ cdef class Timeline(Relaxation):
 
     cdef void add_run(self, Job job, Time end) noexcept nogil:
         cdef Cost cost = cost_at(&self.pricing.jobs[job], end)
+        cdef Value worth
         if cost < self.pricing.ceiling:
-            self.runs.push_back((self.pricing.fixed(cost) + self.pricing.surcharge(job, end)) | job)
+            worth = fixed(self.pricing, cost) + self.pricing.surcharge(job, end)
+            self.runs.push_back(worth | job)
 
     def core(self):
         """A timeline of the runs that the last pruning would keep under the present ceiling."""
