@@ -34,9 +34,10 @@ def prove(costs: JobCosts, start: Ints | None, budget: Budget) -> Outcome:
     costs, bound = with_fewer_arcs(costs), simple_bound(costs)
     budget.record_bound(bound)
     start = dispatched(costs, budget) if start is None else start
-    schedule, cost = best_timing(costs, start)
+    cost = costs.compiled.cost(start)
     if cost == bound:
         method = None
+        schedule, cost = best_timing(costs, start)
     elif costs.n > MAX_JOBS or budget.expired():
         start, bound, method = _priced_start_and_bound(costs, start, cost, bound, budget)
         schedule, cost = best_timing(costs, start)
