@@ -72,9 +72,8 @@ def run_steps(run: Run, steps: Iterable[Step]) -> Iterator[Step]:
     finished: set[str] = set()
     is_over = False
     for step in planned((s for s in steps if s.breaks_ties or not is_over), run.form, run.budget):
-        if (step.needs_schedule and not run.is_feasible) or not finished.isdisjoint(
-            step.fallback_for
-        ):
+        is_needless = any(name in finished for name in step.fallback_for)
+        if is_needless or (step.needs_schedule and not run.is_feasible):
             continue
         with suppress(OutOfBudgetError):  # A later step may need less memory, or less time.
             step.run(run)

@@ -106,7 +106,6 @@ STEPS_AFTER_SPLITTING = 20
 # A round is slow if it closes less than this share of the gap. After PATIENCE slow rounds in a row,
 # the proof moves on to the next relaxation, which is tighter and dearer.
 TIMELINE_TOLERANCE, NETWORK_TOLERANCE, IMPLICIT_TOLERANCE = 0.15, 0.05, 0.03
-SETUP_TIMELINE_TOLERANCE = 0.15  # Its multipliers stay as they are in the search over subsets.
 PATIENCE = 2  # It must be at least 1, since the next relaxation needs a pruned one.
 ARCS_PER_KICK = 600_000  # arcs visited by the ascent for each kick of the local search
 # The core of a stored network holds the paths within JOBS_OF_CORE / n of the gap, up to a limit. A

@@ -28,7 +28,7 @@ cdef class BlockDescent:
     cdef Index reach
     cdef bint is_thorough
     cdef Time setup_limit  # No move is priced that adds more set-up time.
-    cdef Job pinned  # No trade may take this job in or out; -1 for none.
+    cdef Job pinned  # No toggle may take this job in or out; -1 for none.
     cdef Index rejected_seen  # The rejected jobs take turns to be tried.
 
     cdef void list_nearest_successors(self) noexcept nogil

@@ -42,7 +42,7 @@ cdef double FIRST_JOIN_SHARE = 0.5  # of the limit; see `scan_nearest`
 cdef double TWO_JOINS_SHARE = 0.8
 cdef Index MAX_JOBS_FOR_LISTS = 1000  # Listing them takes n^2 steps.
 cdef Index MAX_RETIMED_SPAN = 12  # Where waiting pays, a longer move only gets an upper bound.
-cdef Index MAX_ENTERING = 32  # rejected jobs that are tried for each trade
+cdef Index MAX_ENTERING = 32  # rejected jobs that are tried for each toggle
 cdef Index GAP_REACH = 25  # positions from its due date, within which a rejected job may enter
 cdef Index MAX_WORK = 1_000_000  # steps of one scan, which does not poll the budget
 
@@ -109,7 +109,7 @@ cdef class BlockDescent:
         return SETUP_SHARE * self.sequence.setup_time() / batches + LENGTH_SHARE * length / n
 
     cdef void descend(self) noexcept nogil:
-        """Make moves and then trades, until neither gains or the budget ends."""
+        """Make moves and then toggles, until neither gains or the budget ends."""
         cdef double limit = self.usual_setup_limit()
         cdef Job job
         if self.is_thorough:

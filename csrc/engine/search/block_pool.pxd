@@ -166,7 +166,7 @@ cdef inline Segment random_window(
     cdef Time overrun
     if aims_at_overrun and places[running].overrun > 0:
         overrun, last = below(rng, <Time>min(<double>places[running].overrun, 1e18)), 1
-        while places[last].overrun <= overrun:
+        while last < running and places[last].overrun <= overrun:
             last += 1
         width += below(rng, width)
         last += below(rng, width // 2)

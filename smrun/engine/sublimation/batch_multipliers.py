@@ -51,8 +51,8 @@ def ascent_from_model(run: Run, objective: JobCosts, groups: Groups, arcs: Ints)
     budget, model, period = run.budget.share(tuning.BATCH_MODEL_SHARE), None, 0
     with suppress(OutOfBudgetError):  # Rough multipliers still give a far better bound than none.
         for knots_per_job in tuning.KNOTS_PER_JOB:
-            if model is None or period != _period(run, knots_per_job):
-                period = _period(run, knots_per_job)
+            last_period, period = period, _period(run, knots_per_job)
+            if model is None or period != last_period:
                 model = _model(run, objective, groups, arcs, period, budget)
             model.temperature = temperature
             method.maximise(model, tuning.PRICE_STEPS, tuning.BATCH_TOLERANCE * temperature * n)

@@ -83,7 +83,7 @@ def _has_cheap_cycles(costs: JobCosts) -> bool:
 def _prove_with_memories(run: Run) -> None:
     # The ascent is slow on many jobs, so the subsets alone deserve a longer try.
     if (width := tuning.NARROW_WIDTH_PER_PAIR * run.costs.n**2) > tuning.NARROW_WIDTH:
-        subsets.try_narrow_search(run, int(width))
+        subsets.try_narrow_search(run, width)
     multipliers, neighbours, worth, is_last = None, None, -inf, False
     while not (is_last or run.proven):
         proof, began = SetupProof(run, run.costs, neighbours), run.budget.total_work
@@ -187,7 +187,7 @@ class SetupProof(Sublimation):
         timeline.prune()
         steps = min(self._n // 4 + 10, tuning.ROUND_STEPS)
         affordable = allowance(tuning.POLISHING_ARCS_PER_SECOND, self._budget)
-        tolerance = tuning.SETUP_TIMELINE_TOLERANCE
+        tolerance = tuning.TIMELINE_TOLERANCE
         if self.neighbours is not None or (self._costs.has_optional_jobs and not is_modelled):
             steps, tolerance = max(steps, tuning.FINE_STEPS), tuning.FINE_TOLERANCE
         if must_climb or steps * timeline.size <= affordable:

@@ -70,7 +70,7 @@ class SearchWithTails:
         """
         run, budget, data = self._run, self._run.budget, costs.compiled
         windows = EndWindows.of(costs, run.form.horizon, precedes, budget)
-        samples, work_per_width = np.empty(0, np.int64), 0.0
+        flags, samples, work_per_width = as_flags(precedes), np.empty(0, np.int64), 0.0
         for width in widths(costs, budget):
             if width > max_width:
                 return
@@ -78,7 +78,7 @@ class SearchWithTails:
             bounds = SubsetBounds(data, self._latest_ends, windows.lags, windows.distances, None)
             bounds.require_tails_below(run.cost, self._tail_bounds)
             began = budget.total_work
-            sequence, _ = search_subsets(data, bounds, as_flags(precedes), width, True, budget)
+            sequence, _ = search_subsets(data, bounds, flags, width, True, budget)
             work = budget.total_work - began
             if len(sequence):
                 run.take_found(sequence)

@@ -86,9 +86,9 @@ def close_maximum(run: Run) -> None:
         run.search(_kicks(costs, width))
 
 
-def try_narrow_search(run: Run, width: int = 0) -> None:
+def try_narrow_search(run: Run, width: int | None = None) -> None:
     """Give up as soon as a layer is wide. Tight constraints often leave none that is."""
-    _SumSearch(run).search(max(width, tuning.NARROW_WIDTH), may_cut=False)
+    _SumSearch(run).search(width or tuning.NARROW_WIDTH, may_cut=False)
 
 
 def try_with_prices(run: Run) -> None:

@@ -8,7 +8,7 @@ from smrun.formats.io.numbers import is_value
 from smrun.formats.io.text import quoted
 from smrun.formats.io.units import MONEY, UNIT_WORD
 from smrun.formats.jobs.column_choice import REMARK
-from smrun.formats.jobs.headings import NAME, normalised
+from smrun.formats.jobs.headings import NAME, PER_ITEM, normalised
 
 # Parts of a heading that speak for a meaning, in the order in which they are tried.
 _CUES = {
@@ -60,9 +60,9 @@ def columns_hint(samples: Mapping[str, Sequence[str]], wanted: Sequence[str]) ->
         if meaning in wanted and meaning not in chosen.values() and not is_wrong:
             chosen[title] = str(meaning)
     # A quantity is of use only together with a rate or a time per unit, and without a duration.
-    has = {*chosen.values(), *({"p", "quantity", "rate", "unit_time"} - {*wanted})}
-    if "p" in has or "quantity" not in has or not has & {"rate", "unit_time"}:
-        chosen = {t: m for t, m in chosen.items() if m not in ("quantity", "rate", "unit_time")}
+    has = {*chosen.values(), *({"p", "quantity", *PER_ITEM} - {*wanted})}
+    if "p" in has or "quantity" not in has or not has & {*PER_ITEM}:
+        chosen = {t: m for t, m in chosen.items() if m not in ("quantity", *PER_ITEM)}
     names = [t for t in filled if t not in values and len(set(filled[t])) == len(samples[t])]
     chosen |= dict.fromkeys(names[: NAME in wanted and bool(chosen)], NAME)
     example = {title: chosen[title] for title in samples if title in chosen}
