@@ -8,6 +8,7 @@ from itertools import permutations, product
 import numpy as np
 import pytest
 
+import smrun
 from engine.constraint_support import checked_cost, fit_tails_at_once, only_time
 from engine.plain import job_cost
 from problems.general.reference import OBJECTIVES, brute_force, random_instance, random_mix
@@ -181,3 +182,13 @@ def test_no_sequence_of_a_mix_costs_more_in_a_longer_unit():
             assert coarse_batches.in_longer_unit(costs, unit).compiled.cost(sequence) <= cost, seed
             compared += cost < INFEASIBLE
     assert compared > 100
+
+
+@pytest.mark.parametrize(("weight", "fits"), [(3, True), (2**60, False)])
+def test_a_longer_unit_is_not_used_if_a_weight_would_overflow_in_it(weight, fits):
+    jobs = [{"p": 9001 + 37 * j, "d": 5003 * j, "family": "AB"[j % 2]} for j in range(150)]
+    [instance] = smrun.read(jobs, objective="tardiness", fields={"setup": 601})
+    costs = translate(instance).costs
+    form = normal_form(costs)
+    heavy = form.costs.with_columns(beta=np.r_[form.costs.beta[:-1], weight])
+    assert coarse_batches.pays(replace(form, costs=heavy), Budget(10)) == fits

@@ -110,3 +110,11 @@ def test_a_seed_and_a_number_of_kicks_give_one_result_under_any_ample_limit(obje
     costs = translate(in_families(60, objective, (100, 1200), families=8)).costs
     one, other = (search(costs, None, budget, 5, 150)[0] for budget in (Budget(), Budget(60)))
     assert list(one.sequence) == list(other.sequence)
+
+
+def test_deadlines_are_met_from_a_start_whose_overruns_add_up_to_more_than_64_bits():
+    n, p = 60, 2**54
+    jobs = [{"p": p, "deadline": (n - j) * p} for j in range(n)]
+    [instance] = smrun.read(jobs, objective="makespan")
+    schedule, _ = search(translate(instance).costs, np.arange(n), Budget(), 0, 200)
+    assert list(schedule.sequence) == list(reversed(range(n)))

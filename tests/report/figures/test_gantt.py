@@ -118,3 +118,12 @@ def test_families_closed_periods_and_the_names_of_150_jobs_are_shown():
     assert [name.get_text() for name in lanes.get_yticklabels()] == result.sequence
     with pytest.raises(smrun.InputError, match="no families"):
         result_of(sample("cdd", 3)).plot(colour_by="family")
+
+
+def test_a_legend_with_long_names_stays_within_the_picture():
+    jobs = [{"p": 2, "family": f"Traffic white, satin, batch {k}"} for k in range(10)]
+    [instance] = smrun.read(jobs, objective="completion")
+    figure = result_of(instance).plot(colour_by="family")
+    figure.draw_without_rendering()
+    box = figure.subfigs[0].legends[0].get_window_extent()
+    assert 0 <= box.x0 < box.x1 <= figure.bbox.width
