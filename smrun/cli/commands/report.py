@@ -41,8 +41,9 @@ _SUFFIXES = {"text": ".txt", "markdown": ".md", "csv": ".csv", "latex": ".tex"}
 @click.option(
     "--width",
     metavar="LENGTH",
-    help="For LaTeX: the width that tables must fit, as in 8.8cm. With two columns, give a "
-    "column's and the page's, as in 252pt,516pt. Default: 222pt,345pt, which fits most classes.",
+    help="The width that LaTeX tables and figures must fit, as in 8.8cm. With two columns, give a "
+    "column's and the page's, as in 252pt,516pt. Without it, tables fit most classes, and figures "
+    "are drawn for a screen.",
 )
 @click.option(
     "-o",
@@ -74,16 +75,17 @@ def command(
     from smrun.report.tables.declared import build_tables
 
     format = format or _BY_SUFFIX.get(Path(output or "").suffix.lower(), "text")
-    if width is not None and format != "latex":
-        raise InputError("--width is for LaTeX. Add --format latex")
-    widths = ANY_PAGE if width is None else parse_widths(width)
+    if width is not None and format != "latex" and figures in (None, "none"):
+        raise InputError("--width is for LaTeX and figures. Add --format latex or --figures pdf")
+    page = None if width is None else parse_widths(width)
+    widths = page or ANY_PAGE
     results = load_results(folder)
     tables = build_tables(results, table_ids)
     figure_format = figures or ("none" if table_ids or format == "html" else "png")
 
     def write_figures() -> None:
         if figure_format != "none":
-            _write_figures(results, folder / "figures", figure_format)
+            _write_figures(results, folder / "figures", figure_format, page)
 
     if output is not None and is_folder(output):
         _write_each_table(results, tables, format, widths, output)
@@ -115,7 +117,7 @@ def _write_each_table(
     logging.getLogger("smrun").info(f"wrote {counted(len(tables), 'table')} in {folder}")
 
 
-def _write_figures(results: "Results", folder: Path, format: str) -> None:
+def _write_figures(results: "Results", folder: Path, format: str, page: Widths | None) -> None:
     from smrun.report.figures.folder import write_figures
 
     try:
@@ -123,5 +125,5 @@ def _write_figures(results: "Results", folder: Path, format: str) -> None:
     except OSError as error:
         cause = f"cannot write the figures: {error.strerror}. `--figures none` leaves them out"
         raise InputError(cause, str(folder)) from None
-    count = write_figures(results, folder, format)
+    count = write_figures(results, folder, format, page)
     logging.getLogger("smrun").info(f"drew {counted(count, 'figure')} in {folder}")

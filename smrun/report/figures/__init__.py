@@ -10,7 +10,9 @@ from matplotlib.figure import Figure
 
 from smrun.report import prose
 from smrun.report.defaults import default_figures
+from smrun.report.figures.fitting import fitted_to_page
 from smrun.report.figures.style import save
+from smrun.report.latex.widths import Widths
 from smrun.report.measures import describe
 from smrun.report.results import Results
 from smrun.report.selection import objective_note, select
@@ -60,9 +62,17 @@ def figure_title(spec: FigureSpec) -> str:
 
 
 def save_figure(
-    results: Results, spec: FigureSpec, stream: IO[bytes], format: str, titled: bool = True
+    results: Results,
+    spec: FigureSpec,
+    stream: IO[bytes],
+    format: str,
+    titled: bool = True,
+    widths: Widths | None = None,
 ) -> None:
-    """Draws a figure and writes it as `png`, `svg` or `pdf`, with or without its title."""
+    """Draws a figure and writes it as `png`, `svg` or `pdf`, with or without its title.
+
+    With `widths`, it is drawn for that page.
+    """
 
     def draw() -> Figure:
         module = import_module(f"{__name__}.{_MODULES[spec.kind]}")
@@ -76,4 +86,4 @@ def save_figure(
         figure.supxlabel(objective, x=0.01, ha="left", fontsize=8, color="#595959")
         return figure
 
-    save(draw, stream, format)
+    save(draw if widths is None else lambda: fitted_to_page(draw, widths), stream, format)

@@ -7,17 +7,19 @@ from pathlib import Path
 
 from smrun.formats.io.atomic import atomic_binary, atomic_text
 from smrun.report.figures import figure_specs, save_figure
+from smrun.report.latex.widths import Widths
 from smrun.report.results import Results
 
 # Lists the files that smrun wrote, each with a checksum of its contents.
 MANIFEST = ".smrun-figures.json"
 
 
-def write_figures(results: Results, folder: Path, format: str) -> int:
+def write_figures(results: Results, folder: Path, format: str, widths: Widths | None) -> int:
     """Draws the report's figures into an existing folder, and returns how many there are.
 
     A figure that an earlier report drew in another format is redrawn in that format too. One
-    that the report no longer has is removed, unless someone has changed the file since.
+    that the report no longer has is removed, unless someone has changed the file since. Figures
+    for a page of the given `widths` have no title, because the document gives them a caption.
     """
     specs = figure_specs(results)
     checksums = _unchanged_files(folder)
@@ -29,7 +31,7 @@ def write_figures(results: Results, folder: Path, format: str) -> int:
                 del checksums[name]
                 continue
             picture = io.BytesIO()
-            save_figure(results, specs[figure_id], picture, suffix)
+            save_figure(results, specs[figure_id], picture, suffix, widths is None, widths)
             with atomic_binary(folder / name) as stream:
                 stream.write(picture.getvalue())
             checksums[name] = _checksum(picture.getvalue())

@@ -1,11 +1,13 @@
-"""The room that a document has for its tables."""
+"""The room that a document has for its tables and figures."""
 
 import re
 from typing import NamedTuple
 
 from smrun.core.errors import InputError
 
-_POINTS_PER_UNIT = {"pt": 1.0, "mm": 72.27 / 25.4, "cm": 72.27 / 2.54, "in": 72.27}
+POINTS_PER_INCH = 72.27
+_UNITS_PER_INCH = {"pt": POINTS_PER_INCH, "mm": 25.4, "cm": 2.54, "in": 1.0}
+_POINTS_PER_UNIT = {unit: POINTS_PER_INCH / count for unit, count in _UNITS_PER_INCH.items()}
 _LENGTH = re.compile(rf"(\d+\.?\d*|\.\d+) ?({'|'.join(_POINTS_PER_UNIT)})", re.ASCII)
 MIN_POINTS, MAX_POINTS = 140, 2000
 

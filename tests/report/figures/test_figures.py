@@ -4,8 +4,10 @@ from html.parser import HTMLParser
 import pytest
 
 from smrun.report.figures import comparing, save_figure
+from smrun.report.figures.fitting import fitted_to_page
 from smrun.report.figures.lines import lines
-from smrun.report.figures.ranks import similar_groups
+from smrun.report.figures.ranks import critical_difference, similar_groups
+from smrun.report.latex.widths import Widths
 from smrun.report.results import load_results
 from smrun.report.tables.rank_tests import Ranking
 from smrun.runner.config.report_specs import FigureSpec
@@ -135,3 +137,27 @@ def test_a_pdf_has_truetype_fonts_which_publishers_accept(results):
     save_figure(results, FigureSpec(x="g"), picture := io.BytesIO(), "pdf")
     assert b"/FontFile2" in picture.getvalue()
     assert b"/Type3" not in picture.getvalue()
+
+
+@pytest.mark.parametrize(("panels", "points"), [([], 252), (["g"], 516)])
+def test_a_figure_for_a_page_has_its_width_and_all_its_text_within_it(results, panels, points):
+    spec = FigureSpec(x="a", panels=panels, label="a long label that no single line can hold " * 2)
+    figure = fitted_to_page(lambda: lines(results, spec), Widths(252, 516))
+    assert figure.get_figwidth() * 72.27 == pytest.approx(points)
+    drawn = figure.get_tightbbox()
+    assert figure.bbox_inches.contains(*drawn.min) and figure.bbox_inches.contains(*drawn.max)
+    assert [text.get_text() for text in figure.legends[0].get_texts()] == ["a", "b"]
+
+
+@pytest.mark.filterwarnings("ignore:constrained_layout not applied")
+def test_a_figure_whose_names_fill_a_column_takes_the_page(experiment, tmp_path):
+    experiment(TAGS, *(f"[[solvers]]\nalgo = '{s}'\nlabel = '{s * 25}'" for s in "ab"))
+    results, spec = load_results(tmp_path / "out"), FigureSpec(kind="critical-difference")
+    figure = fitted_to_page(lambda: critical_difference(results, spec), Widths(252, 516))
+    assert figure.get_figwidth() * 72.27 == pytest.approx(516)
+
+
+def test_the_width_of_a_report_applies_to_its_figures(results, tmp_path):
+    smrun_cli("report", tmp_path / "out", "--figures=svg", "--width=3in")
+    pictures = list((tmp_path / "out/figures").glob("*.svg"))
+    assert pictures and all('width="216pt"' in path.read_text("utf-8") for path in pictures)
