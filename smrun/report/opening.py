@@ -18,11 +18,7 @@ _MAX_SOLVERS = 6
 def opening(results: Results, tables: list[Table]) -> str:
     """A short paragraph on the whole experiment. `tables` must be all of its tables."""
     verdicts = verdicts_on(tables)
-    tests = [
-        verdict
-        for verdict in verdicts
-        if verdict.outcome is not Outcome.BY_DESIGN and not verdict.table.has_only_published_times
-    ]
+    tests = [verdict for verdict in verdicts if _tests_the_paper(verdict)]
     if tests:
         sentences = [_overall(results, tests), _what_agrees(tests), _what_differs(verdicts)]
     else:
@@ -30,21 +26,29 @@ def opening(results: Results, tables: list[Table]) -> str:
     return " ".join(filter(None, sentences))
 
 
+def _tests_the_paper(verdict: TableVerdict) -> bool:
+    is_meant_to_differ = verdict.table.is_deliberate and not verdict.agrees
+    return not (is_meant_to_differ or verdict.table.has_only_published_times)
+
+
 def _overall(results: Results, tests: list[TableVerdict]) -> str:
     judged = [verdict for verdict in tests if verdict.is_conclusive]
     is_quick = results.config.source.size == "quick"
     if 2 * len(judged) < len(tests):
         subject = "A quick run" if is_quick else "This run"
+        vague = sum(verdict.agrees and not verdict.is_conclusive for verdict in tests)
+        others = f", and in {vague} more the noise would hide most differences" if vague else ""
         remedy = "; leave out `--quick` to judge more" if is_quick else ""
         return (
             f"{subject} cannot show whether the paper is reproduced: it has enough runs to judge "
-            f"{len(judged)} of {counted(len(tests), 'table')}{remedy}."
+            f"{len(judged)} of {counted(len(tests), 'table')}{others}{remedy}."
         )
     total = sum(verdict.count(*Agreement) for verdict in judged)
     equal = sum(verdict.count(Agreement.EQUAL) for verdict in judged)
     agreeing = equal + sum(verdict.count(Agreement.WITHIN_NOISE) for verdict in judged)
     degree = next((d for least, d in _DEGREES if agreeing >= least * total), "is not reproduced")
-    degree = "is reproduced" if all(verdict.agrees for verdict in judged) else degree
+    # A table that could not be judged must not make the verdict better than it would otherwise be.
+    degree = "is reproduced" if all(verdict.agrees for verdict in tests) else degree
     published = sum(len(verdict.table.comparable()) + verdict.table.not_run for verdict in tests)
     subject = "As far as a quick run shows, the paper" if is_quick else "The paper"
     counts = f"{agreeing} of {counted(total, 'value')} agree"
@@ -54,12 +58,18 @@ def _overall(results: Results, tests: list[TableVerdict]) -> str:
 
 
 def _what_agrees(tests: list[TableVerdict]) -> str:
-    extents = (
-        (str(v.outcome) if v.agrees and v.is_conclusive else v.agreeing_rows, v) for v in tests
-    )
-    groups = _grouped((extent, verdict) for extent, verdict in extents if extent)
+    groups = _grouped((extent, verdict) for verdict in tests if (extent := _extent(verdict)))
     clauses = [f"{_names(own)} {_verb(own, 'is', 'are')} {extent}" for extent, own in groups]
     return "; ".join(clauses) + "." if clauses else ""
+
+
+def _extent(verdict: TableVerdict) -> str:
+    """How far the table agrees, or nothing if no part of it is known to."""
+    if verdict.agrees and verdict.is_conclusive:
+        return str(verdict.outcome)
+    if verdict.outcome is Outcome.NOT_JUDGED and verdict.agreeing_rows:
+        return f"{verdict.agreeing_rows}, and otherwise not judged"
+    return verdict.agreeing_rows
 
 
 def _what_differs(verdicts: list[TableVerdict]) -> str:

@@ -58,6 +58,17 @@ def test_a_quick_run_says_that_it_cannot_judge(experiment, tmp_path):
     )
 
 
+def test_cells_that_could_not_have_differed_show_no_agreement(experiment, tmp_path):
+    exact = table(tmp_path, 1, [10, 20, 30, 40, 50])
+    with_one_seed = table(tmp_path, 2, [10, 20, 30, 40, 99], noise="seeds")
+    result = experiment(TAGS, A, exact, with_one_seed, options=())
+    assert opening(result) == (
+        "The paper is reproduced on the whole: 5 of 5 values agree, 5 to the last printed digit, "
+        "and 5 more not judged. Table 1 is exact."
+    )
+    assert "Too few runs to estimate the noise of 1 of 5 cells" in result.stdout
+
+
 def test_without_a_paper_it_compares_the_solvers(experiment):
     assert opening(experiment(TAGS, "[[solvers]]\nalgo = ['a', 'b']", options=())) == (
         "The optimum is proven for 0 of 5 instances. "

@@ -119,7 +119,8 @@ def _outcome(table: Table) -> tuple[Outcome, str]:
             count = f"None of {cells}{rest} is outside the noise, but a mean of them is"
         cause = f"Known cause: {table.cause}" if table.cause else "The cause is not known."
         return Outcome.DIFFERS, f"{count}. {cause}"
-    if skipped > len(judged):
+    # Where no cell's noise is known, only those that happen to be equal have been judged.
+    if skipped > len(judged) or (skipped and all(cell.noise is None for cell in comparable)):
         unknown = f"{skipped} of {counted(len(comparable), 'cell')}"
         return Outcome.NOT_JUDGED, f"Too few runs to estimate the noise of {unknown}."
     if equal == len(comparable):
