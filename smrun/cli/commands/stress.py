@@ -229,7 +229,9 @@ def _write_instance(search: Search, target: writing.Format, output: str) -> None
         _log.info("%s: not written, as nothing was found", output)
     else:
         writing.write([search.worst.trial.instance], target, output)
-        _log.info("%s: wrote the instance", output)
+        seed = search.settings.seed
+        hint = f". The solver had --seed {seed}" if seed else ""
+        _log.info("%s: wrote the instance%s", output, hint)
 
 
 def _repeating_command(typed: list[str], seed: int, trials: int) -> str:

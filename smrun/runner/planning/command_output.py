@@ -4,6 +4,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+from smrun.core.checker import check
 from smrun.core.errors import InputError, SolverError
 from smrun.core.instance import Instance
 from smrun.core.result import Status
@@ -22,7 +23,9 @@ def read_outcome(instance: Instance, output_file: Path) -> Outcome:
     Raises:
         SolverError: If the output cannot be read, or its schedule or cost is wrong.
     """
-    if (statement := _no_schedule_statement(instance, output_file.read_bytes())) is not None:
+    statement = _statement(instance, output_file.read_bytes())
+    has_jobs = statement.get("schedule") or statement.get("sequence")
+    if statement.get("status") in _WITHOUT_SCHEDULE and not has_jobs:
         return _outcome_without_schedule(instance, statement)
     try:
         finding = audit(instance, read_claims(output_file, instance)[0])
@@ -32,28 +35,32 @@ def read_outcome(instance: Instance, output_file: Path) -> Outcome:
         raise SolverError(f"the program's answer is wrong: {finding.faults[0]}")
     if finding.instance.scale != instance.scale:
         raise SolverError("the program's times have more decimals than the instance's")
+    if statement.get("status") == Status.OPTIMAL and finding.schedule is not None:
+        verdict = check(instance, finding.schedule)
+        return Outcome(finding.schedule, None, verdict.cost, later_bounds=verdict.later_costs)
     bound = scaled(finding.claim.lower_bound, instance.cost_places, instance.cost_parts)
     return Outcome(finding.schedule, None, bound)
 
 
-def _no_schedule_statement(instance: Instance, output: bytes) -> dict[str, Any] | None:
-    """The word `infeasible` or `unknown`, or JSON with that status, as a JSON object."""
-    if not any(status.encode() in output.lower() for status in _WITHOUT_SCHEDULE):
-        return None
+def _statement(instance: Instance, output: bytes) -> dict[str, Any]:
+    """The JSON object in which the program states a status, or else an empty one.
+
+    The bare word `infeasible` or `unknown` counts as such an object.
+    """
+    # Most outputs state none, and may be too long to parse twice.
+    if not any(word.encode() in output.lower() for word in (*_WITHOUT_SCHEDULE, Status.OPTIMAL)):
+        return {}
     text = output.decode(errors="replace").strip()
     if text.lower() in _WITHOUT_SCHEDULE:
         is_the_only_job = instance.n == 1 and text == instance.job_name(0)
-        return None if is_the_only_job else {"status": text.lower()}
+        return {} if is_the_only_job else {"status": text.lower()}
     try:
         value = loads(text)
     except InputError:
-        return None
+        return {}
     if isinstance(value, list) and len(value) == 1:  # as `smrun solve --format json` prints it
         (value,) = value
-    if not isinstance(value, dict) or value.get("schedule") or value.get("sequence"):
-        return None
-    status = str(value.get("status")).lower()
-    return {**value, "status": status} if status in _WITHOUT_SCHEDULE else None
+    return {**value, "status": str(value.get("status")).lower()} if isinstance(value, dict) else {}
 
 
 def _outcome_without_schedule(instance: Instance, statement: dict[str, Any]) -> Outcome:

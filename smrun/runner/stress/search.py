@@ -112,7 +112,9 @@ class Search:
     def _shows_the_same(self, trial: Trial, largest_distance: float) -> bool:
         assert self.worst is not None
         if self.worst.trial.failure:
-            return trial.failure_kind == self.worst.trial.failure_kind
+            # Where no schedule exists, any sequence fails, and the solver's own fault is hidden.
+            has_lost_schedule = trial.is_infeasible and not self.worst.trial.is_infeasible
+            return trial.failure_kind == self.worst.trial.failure_kind and not has_lost_schedule
         if trial.failure:  # which matters more than the distance
             return True
         stays_above = largest_distance <= self.settings.at_most or (

@@ -39,6 +39,10 @@ class Trial:
         return self.reference.status in (Status.OPTIMAL, Status.INFEASIBLE)
 
     @property
+    def is_infeasible(self) -> bool:
+        return self.reference.status is Status.INFEASIBLE
+
+    @property
     def optimum(self) -> Number | None:
         return self.reference.objective if self.is_decided else None
 

@@ -36,6 +36,12 @@ def test_an_optimal_solver_gives_no_finding(stress, tmp_path):
     assert not (tmp_path / "worst.json").exists()
 
 
+def test_shrinking_keeps_a_feasible_instance_feasible(stress, tmp_path):
+    jobs = write(tmp_path, "jobs.csv", "p,deadline", "3,40", "5,40", "9,10")
+    _, found = stress(source=(jobs, "--objective=completion"), options=("--trials", 1))
+    assert (found["finding"], found["n"], found["reference"]["status"]) == ("failure", 2, "optimal")
+
+
 def test_a_slow_start_does_not_use_up_the_seconds_of_the_search(stress):
     slow_once = "if not hasattr(os, 'slept'): import time; os.slept = time.sleep(0.6)"
     _, found = stress(slow_once, options=("--seconds", 0.5, "--time-limit", 10))
@@ -137,3 +143,19 @@ def test_bad_usage_is_refused(arguments, message):
     result = smrun_cli("stress", *arguments.split())
     assert result.exit_code == 2
     assert message in result.stderr
+
+
+@pytest.mark.parametrize("objective", ["completion", "makespan then completion"])
+def test_a_program_that_calls_a_worse_schedule_optimal_fails(tmp_path, objective):
+    program = write(
+        tmp_path,
+        "boast.py",
+        "import json, sys",
+        "n = len(json.load(sys.stdin)['jobs'])",
+        "print(json.dumps({'status': 'optimal', 'sequence': list(range(n))}))",
+    )
+    jobs = write(tmp_path, "jobs.csv", "p,w", "2,1", "1,1")
+    command = shlex.join([sys.executable, str(program)])
+    options = ("--objective", objective, "--command", command, "--trials", 1, "--format=json")
+    found = json.loads(smrun_cli("stress", jobs, *options).stdout)
+    assert (found["finding"], found["result"]["status"]) == ("failure", "optimal")
