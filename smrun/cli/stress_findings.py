@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from fractions import Fraction
 from typing import Any
 
 from smrun.core.instance import Instance
@@ -19,7 +20,7 @@ from smrun.runner.wording import counted
 
 def status_line(search: Search) -> str:
     """The state of a running search, for a terminal."""
-    trials = counted(search.count, "trial")
+    trials = counted(search.trial_count, "trial")
     if search.worst is None:
         return f"{trials}, nothing found"
     trial = search.worst.trial
@@ -71,7 +72,7 @@ def as_json(search: Search, algo: str, repeat: str) -> str:
             "optimum": trial and trial.optimum,
             "distance": trial.distance if trial and has_distance else None,
             "message": headline(search, algo),
-            "trials": search.count,
+            "trials": search.trial_count,
             "compared": search.compared,
             "seed": search.settings.seed,
             "command": repeat,
@@ -110,6 +111,8 @@ def _instance(instance: Instance) -> str:
 
 
 def _cell(value: Any) -> Any:
+    if isinstance(value, Fraction):
+        return str(value)
     return ", ".join(value) if isinstance(value, list) else value
 
 

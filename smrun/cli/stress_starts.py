@@ -47,7 +47,7 @@ def starts_from(words: Sequence[str], selection: Mapping[str, Any], seed: int) -
     if name in sets and not Path(name).is_file():
         return _generated(sets[name], options, selection, seed)
     if name.replace("-", "").isalnum() and not Path(name).exists():
-        raise InputError(f"there is no such file, and an {unknown_name('set', name, sets)}")
+        raise InputError(unknown_name("file or set", name, sets))
     if options:
         raise InputError(f"stress takes one set or file, and has no option '{options[0]}'")
     instances = read_instances([name], **selection)
@@ -69,7 +69,7 @@ def _generated(
     try:
         given = parser.make_context(source.name, options).params
     except click.UsageError as error:
-        hint = f"`smrun generate {source.name} --help` shows the set's options"
+        hint = f"See `smrun stress --help`, and for the set `smrun generate {source.name} --help`"
         raise InputError(f"{error.format_message()} {hint}") from None
     chosen = chosen_values(source, given, selection["fields"])
     points = chosen_points(source, chosen)

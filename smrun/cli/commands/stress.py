@@ -1,5 +1,6 @@
 """`smrun stress`"""
 
+import io
 import logging
 import math
 import shlex
@@ -20,14 +21,15 @@ from smrun.cli.progress import progress
 from smrun.cli.stress_findings import as_json, as_text, headline, status_line
 from smrun.cli.stress_starts import DEFAULT_MAX_JOBS, starts_from
 from smrun.core.errors import InputError, SmrunError
-from smrun.core.instance import MAX_JOBS
+from smrun.core.instance import MAX_JOBS, Instance
 from smrun.core.plugin import PluginFile, Plugins
 from smrun.core.task import DEFAULT_MEMORY_LIMIT, Task
 from smrun.formats import writing
 from smrun.formats.io.atomic import is_standard_output
 from smrun.runner.planning.command import Command
+from smrun.runner.stress.case import Case
 from smrun.runner.stress.search import Search, Settings
-from smrun.runner.stress.trials import REFERENCE, Trials
+from smrun.runner.stress.trials import REFERENCE, TrialRunner
 
 DEFAULT_SECONDS = 10.0
 # A user's solver has no limit of its own, and one endless loop would end the search.
@@ -37,7 +39,7 @@ _TYPED = "smrun.typed"
 _log = logging.getLogger("smrun")
 
 
-class _KeepingItsArguments(click.Command):
+class _CommandWithTypedArguments(click.Command):
     """Remembers the arguments as they were typed, for the command that repeats the search."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
@@ -46,7 +48,7 @@ class _KeepingItsArguments(click.Command):
 
 
 @click.command(
-    "stress", cls=_KeepingItsArguments, context_settings={"ignore_unknown_options": True}
+    "stress", cls=_CommandWithTypedArguments, context_settings={"ignore_unknown_options": True}
 )
 @click.argument(
     "source", metavar="SET|FILE [SET'S OPTIONS]", nargs=-1, required=True, type=click.UNPROCESSED
@@ -152,12 +154,14 @@ def command(
     """
     if at_most is not None and not at_most >= 0:
         raise InputError(f"--at-most must be a percentage of at least 0, not {at_most:g}")
+    if seconds is not None and math.isnan(seconds):
+        raise InputError("--seconds must be a number above 0, not nan")
     starts = starts_from(source, selection, seed)
     read = [*input_files(starts.files, selection), *(plugin.path for plugin in plugins)]
     refuse_to_overwrite(read, [output])
-    target = _instance_format(output)
-
     first = next(starts.instances)
+    target = _instance_format(output, first)
+
     own_solvers: Plugins = [*plugins, *programs]
     algo = _one_solver([*algos, *(program.name for program in programs)], plugins)
     shares = share_params([first.problem], [algo], assignments(params, "--param"), own_solvers)
@@ -171,8 +175,8 @@ def command(
         seconds or (math.inf if trials else DEFAULT_SECONDS),
         math.inf if at_most is None else at_most,
     )
-    with closing(Trials(_with_a_time_limit(task))) as runs:
-        search, interrupted = Search(runs, settings), False
+    with closing(TrialRunner(_with_a_time_limit(task))) as runner:
+        search, interrupted = Search(runner, settings), False
         try:
             with progress(1, status=lambda: status_line(search)):
                 search.explore(chain([first], starts.instances))
@@ -185,7 +189,7 @@ def command(
         cause = search.refusal or f"{REFERENCE} proved no optimum. Allow more trials or fewer jobs"
         raise InputError(f"{algo} could not be compared on any instance: {cause}")
 
-    repeat = _repeating_command(ctx.meta[_TYPED], seed, search.count)
+    repeat = _repeating_command(ctx.meta[_TYPED], seed, search.trial_count)
     click.echo((as_json if format == "json" else as_text)(search, algo, repeat))
     if output is not None:
         _write_instance(search, target, output)
@@ -215,13 +219,20 @@ def _with_a_time_limit(task: Task) -> Task:
     return task
 
 
-def _instance_format(output: str | None) -> writing.Format:
+def _instance_format(output: str | None, start: Instance) -> writing.Format:
     """Checks -o before the search, whose outcome would otherwise be lost."""
     if output is not None and is_standard_output(output):
         raise InputError("-o needs a file. With --format json, the output holds the instance")
     if output is not None and (writing.is_folder(output) or not Path(output).parent.is_dir()):
         raise InputError("-o needs a file in a folder that exists", output)
-    return writing.format_of(output) or writing.FORMATS["json"]
+    target = writing.format_of(output) or writing.FORMATS["json"]
+    if target.name != "json":
+        like_a_finding = [Case.of(start).instance() or start]
+        if (reason := target.loss(like_a_finding)) is not None:
+            raise InputError(f"cannot write {target.name}: {reason}", output)
+        # A model for another solver is refused only while it is written.
+        target.write(like_a_finding, io.BytesIO() if target.is_binary else io.StringIO())
+    return target
 
 
 def _write_instance(search: Search, target: writing.Format, output: str) -> None:

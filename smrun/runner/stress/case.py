@@ -16,7 +16,7 @@ from smrun.core.errors import InputError
 from smrun.core.fields import Field, Kind
 from smrun.core.instance import Instance
 from smrun.core.records import from_record, to_record
-from smrun.core.units import unscale
+from smrun.core.times.rounding import simplest
 
 Record = dict[str, Any]
 Job = dict[str, Any]
@@ -74,7 +74,7 @@ class Case:
         """Every number that may be edited, as a whole number of the origin's scaled units."""
         numbers = {}
         for name, declared in self.fields.items():
-            unit = 10 ** self._places(name)
+            unit = self._factor(name)
             jobs = ((("jobs", index), job) for index, job in enumerate(self.jobs))
             for keys, holder in jobs if declared.per_job else [((), self.record)]:
                 for path, value in _numbers_in(holder.get(name), (*keys, name)):
@@ -82,7 +82,7 @@ class Case:
         return numbers
 
     @property
-    def dates(self) -> list[str]:
+    def date_fields(self) -> list[str]:
         """The fields that seem to be points in time, because they exceed every duration."""
         longest = self.origin.durations.max()
         times = self.fields_of_kind(Kind.TIME)
@@ -95,7 +95,7 @@ class Case:
         for (name, path), value in numbers.items():
             least = self.fields[name].least
             valid = value if least is None else max(value, least)
-            record = _replaced(record, path, unscale(valid, self._places(name)))
+            record = _replaced(record, path, simplest(Fraction(valid, self._factor(name))))
         return replace(self, record=record)
 
     def scaled(self, names: Collection[str], factor: Fraction) -> Self:
@@ -135,8 +135,11 @@ class Case:
                 renamed[index] = _with_key(job, name, kept or None)
         return renamed
 
-    def _places(self, name: str) -> int:
-        return self.origin.places(self.fields[name].kind)
+    def _factor(self, name: str) -> int:
+        """How many of the origin's scaled units make one of the user's, in this field."""
+        kind = self.fields[name].kind
+        is_time = kind in (Kind.TIME, Kind.MATRIX)
+        return self.origin.scale.time_factor if is_time else int(10 ** self.origin.places(kind))
 
 
 def _editable_fields(instance: Instance) -> dict[str, Field]:
@@ -160,12 +163,12 @@ def _is_used(instance: Instance, name: str) -> bool:
     return any(entry != declared.default for entry in (value if declared.per_job else [value]))
 
 
-def _numbers_in(value: Any, path: Keys) -> Iterator[tuple[Keys, int | Decimal]]:
+def _numbers_in(value: Any, path: Keys) -> Iterator[tuple[Keys, int | Decimal | Fraction]]:
     """The numbers within a field's value, which may be a matrix, each with its path."""
     if isinstance(value, dict | list):
         for key, part in value.items() if isinstance(value, dict) else enumerate(value):
             yield from _numbers_in(part, (*path, key))
-    elif type(value) in (int, Decimal):
+    elif type(value) in (int, Decimal, Fraction):
         yield path, value
 
 

@@ -8,9 +8,9 @@ from smrun.core.fields import Kind
 from smrun.runner.stress.case import Case
 
 # A number may grow to this multiple of the largest that its field had at the start, and always
-# to `_ALWAYS_ALLOWED`. Without a limit, the search would only make numbers ever larger.
+# to `_LEAST_CEILING`. Without a limit, the search would only make numbers ever larger.
 _GROWTH = 2
-_ALWAYS_ALLOWED = 20
+_LEAST_CEILING = 20
 _FACTORS = (Fraction(1, 4), Fraction(1, 2), Fraction(4, 5), Fraction(5, 4), Fraction(2))
 
 
@@ -23,7 +23,7 @@ class Changes:
         self.random = random
         self.largest: dict[str, int] = {}
         for entry, value in start.numbers.items():
-            so_far = self.largest.get(entry.field, _ALWAYS_ALLOWED)
+            so_far = self.largest.get(entry.field, _LEAST_CEILING)
             self.largest[entry.field] = max(so_far, _GROWTH * abs(value))
 
     def sample(self) -> Case:
@@ -31,7 +31,8 @@ class Changes:
         jobs = self.start.jobs
         size = min(len(jobs), self.random.randint(min(2, self.max_jobs), self.max_jobs))
         kept = [jobs[index] for index in sorted(self.random.sample(range(len(jobs)), size))]
-        return self.start.with_jobs(kept).scaled(self.start.dates, Fraction(size, len(jobs)))
+        share = Fraction(size, len(jobs))
+        return self.start.with_jobs(kept).scaled(self.start.date_fields, share)
 
     def changed(self, case: Case) -> Case:
         """The case after one change or a few. It need not be valid."""

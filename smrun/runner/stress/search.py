@@ -9,10 +9,11 @@ from random import Random
 from typing import NamedTuple
 
 from smrun.core.instance import Instance
+from smrun.core.result import Stop
 from smrun.runner.stress.case import Case
 from smrun.runner.stress.changes import Changes
 from smrun.runner.stress.shrinking import shrink
-from smrun.runner.stress.trials import Trial, Trials
+from smrun.runner.stress.trials import Trial, TrialRunner
 
 # A climb ends after this many trials in a row that are no worse for the solver.
 PATIENCE = 40
@@ -29,8 +30,8 @@ class Settings:
     Attributes:
         seed: The seed of the random changes.
         max_jobs: The most jobs that a changed instance may have.
-        max_trials: The search ends after this many trials,
-        seconds: or this long after its first trial. Shrinking comes on top of both.
+        max_trials: The search ends after this many trials. Those of shrinking do not count.
+        seconds: It also ends this long after its first trial. Shrinking comes on top.
         at_most: The distance, in percent, that the user tolerates. Shrinking does not take a
             finding from above it to below it.
     """
@@ -54,18 +55,18 @@ class Search:
 
     Attributes:
         worst: The worst case so far, or None while the solver has been optimal.
-        count: The trials of `explore`. With the seed, it repeats the search.
-        compared: How many of them had a proof to compare the solver with.
+        trial_count: The trials of `explore`. With the seed, it repeats the search.
+        compared: How many of them had a proven optimum to compare the solver with.
         refusal: The last reason that the solver gave for refusing an instance.
         is_shrunk: Whether shrinking has come to its end.
     """
 
-    def __init__(self, trials: Trials, settings: Settings) -> None:
-        self.trials = trials
+    def __init__(self, runner: TrialRunner, settings: Settings) -> None:
+        self.runner = runner
         self.settings = settings
         self.random = Random(settings.seed)
         self.worst: Finding | None = None
-        self.count = self.compared = 0
+        self.trial_count = self.compared = 0
         self.refusal: str | None = None
         self.is_shrunk = False
         self._deadline = math.inf
@@ -90,7 +91,10 @@ class Search:
 
     def shrink(self) -> None:
         """Replaces the worst case by the simplest one that shows the same."""
-        deadline = time.monotonic() + max(self.settings.seconds, MIN_SHRINKING_SECONDS)
+        seconds = self.settings.seconds
+        if seconds == math.inf and self.worst and self.worst.trial.result.stop is Stop.TIME_LIMIT:
+            seconds = 0  # Each trial may take seconds, and a clock has already shaped the finding.
+        deadline = time.monotonic() + max(seconds, MIN_SHRINKING_SECONDS)
         tried: set[Instance] = set()
         largest = self.worst.trial.distance if self.worst else 0.0
 
@@ -98,7 +102,7 @@ class Search:
             if (instance := case.instance()) is None or instance in tried:
                 return False
             tried.add(instance)
-            if shows_the_same := self._shows_the_same(trial := self.trials.make(instance), largest):
+            if shows_the_same := self._shows_the_same(trial := self.runner.make(instance), largest):
                 self.worst = Finding(case, trial)
             return shows_the_same
 
@@ -115,7 +119,7 @@ class Search:
             # Where no schedule exists, any sequence fails, and the solver's own fault is hidden.
             has_lost_schedule = trial.is_infeasible and not self.worst.trial.is_infeasible
             return trial.failure_kind == self.worst.trial.failure_kind and not has_lost_schedule
-        if trial.failure:  # which matters more than the distance
+        if trial.failure:  # A failure matters more than any distance.
             return True
         stays_above = largest_distance <= self.settings.at_most or (
             trial.distance > self.settings.at_most
@@ -124,21 +128,21 @@ class Search:
 
     def _climb(self, case: Case, changes: Changes) -> None:
         """Keeps each change that is at least as bad for the solver, so that it crosses plateaus."""
-        candidate, distance, idle = case, 0.0, 0
-        while idle < PATIENCE and not self._is_over():
+        candidate, distance, steps_without_gain = case, 0.0, 0
+        while steps_without_gain < PATIENCE and not self._is_over():
             trial = self._try(candidate)
-            idle += 1
+            steps_without_gain += 1
             if trial is not None and trial.distance >= distance:
-                idle = 0 if trial.distance > distance else idle
+                steps_without_gain = 0 if trial.distance > distance else steps_without_gain
                 case, distance = candidate, trial.distance
             candidate = changes.changed(case)
 
     def _try(self, case: Case) -> Trial | None:
         """The trial of a case, or None if the case is invalid or the solver refuses it."""
         instance = case.instance()
-        trial = None if instance is None else self.trials.make(instance)
-        self.count += 1
-        if self.count == 1:
+        trial = None if instance is None else self.runner.make(instance)
+        self.trial_count += 1
+        if self.trial_count == 1:
             # The first trial starts the worker and imports the plugin, which can take seconds.
             self._deadline = time.monotonic() + self.settings.seconds
         if trial is None:
@@ -148,7 +152,7 @@ class Search:
         if trial.is_refused:
             self.refusal = trial.result.error
             return None
-        self.compared += trial.is_decided
+        self.compared += trial.optimum is not None
         return trial
 
     def _changes(self, start: Instance) -> Changes:
@@ -161,4 +165,4 @@ class Search:
     def _is_over(self) -> bool:
         if self.worst and self.worst.trial.failure:
             return True
-        return time.monotonic() >= self._deadline or self.count >= self.settings.max_trials
+        return time.monotonic() >= self._deadline or self.trial_count >= self.settings.max_trials

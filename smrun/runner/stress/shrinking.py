@@ -54,7 +54,7 @@ def _without_jobs(case: Case, gone: range, shift_dates: bool) -> Case:
         return rest
     durations = [value for entry, value in case.numbers.items() if entry.field == "p"]
     durations = durations if case.fields["p"].per_job else durations * len(case.jobs)
-    saved, dates = sum(durations[gone.start : gone.stop]), case.dates
+    saved, dates = sum(durations[gone.start : gone.stop]), case.date_fields
     positive = ((e, value) for e, value in rest.numbers.items() if e.field in dates and value > 0)
     return rest.with_numbers({entry: max(value - saved, 0) for entry, value in positive})
 

@@ -34,17 +34,12 @@ class Trial:
         return self.result.stop is Stop.REFUSED
 
     @property
-    def is_decided(self) -> bool:
-        """Whether the reference has proven an optimum, or that no schedule exists."""
-        return self.reference.status in (Status.OPTIMAL, Status.INFEASIBLE)
-
-    @property
     def is_infeasible(self) -> bool:
         return self.reference.status is Status.INFEASIBLE
 
     @property
     def optimum(self) -> Number | None:
-        return self.reference.objective if self.is_decided else None
+        return self.reference.objective if self.reference.status is Status.OPTIMAL else None
 
     @property
     def failure(self) -> str | None:
@@ -56,10 +51,11 @@ class Trial:
 
     @property
     def failure_kind(self) -> str | None:
-        """The start of the failure's message without its numbers, to tell one bug from another."""
+        """Tells one bug from another, by the start of the message and the line that raised it."""
         if self.failure is None:
             return None
-        return " ".join(re.sub(r"[-\d.]", "", self.failure).split(": ")[:2])
+        start = re.sub(r"[-\d.]", "", self.failure).split(": ")[:2]
+        return " ".join([*start, *re.findall(r"\(at [^()]*:\d+\)$", self.failure)])
 
     @property
     def distance(self) -> float:
@@ -99,7 +95,7 @@ def _fault(result: Result, other: Result) -> str | None:
     return None
 
 
-class Trials:
+class TrialRunner:
     """Makes trials on a worker process, which is replaced if a solver crashes or hangs it."""
 
     def __init__(self, task: Task) -> None:

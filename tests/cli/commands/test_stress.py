@@ -78,6 +78,28 @@ def test_a_solver_that_refuses_every_instance_does_not_pass(stress):
     assert "mine could not be compared on any instance: too hard" in result.stderr
 
 
+def test_instances_without_a_schedule_are_no_evidence(stress, tmp_path):
+    jobs = write(tmp_path, "jobs.csv", "p,deadline", "400,6", "300,5", "300,5")
+    source = (jobs, "--objective=flowtime")
+    result, _ = stress("return None", source=source, options=("--trials", 2), format="table")
+    assert (result.exit_code, "could not be compared" in result.stderr) == (2, True)
+
+
+def test_shrinking_keeps_to_the_line_that_failed(stress):
+    lines = ("if instance.n == 2: raise ValueError", "if instance.n > 3: raise ValueError")
+    assert stress(*lines)[1]["n"] == 4
+
+
+def test_times_that_are_no_finite_decimals_are_changed_and_shrunk(stress, tmp_path):
+    jobs = write(tmp_path, "jobs.csv", "Job,Duration (h)", "A,0:20", "B,0:40", "C,0:10", "D,0:30")
+    source = (jobs, "--objective=completion")
+    result, _ = stress("order.reverse()", source=source, options=("--trials", 60), format="table")
+    [instance] = smrun.read(tmp_path / "worst.json")
+    assert (result.exit_code, "Distance" in result.stdout) == (0, True)
+    assert 6 % instance.scale.time_factor == 0
+    assert instance.p.min() == 0  # Reversing the order is worst if a job takes no time.
+
+
 def test_a_crash_ends_only_the_worker(stress, tmp_path):
     jobs = write(tmp_path, "jobs.csv", "name,p", "A,0")
     result, found = stress("os._exit(3)", source=(jobs, "--objective=makespan"))
@@ -136,6 +158,9 @@ def test_a_program_is_stressed(tmp_path):
         ("sch10.txt --algo ch --n 5", "has no option '--n'"),
         ("--n 5 et --algo ils", "name a set or a file first"),
         ("et --algo ils --at-most nan", "at least 0"),
+        ("et --algo ils --seconds nan", "above 0"),
+        ("et --algo ils -o worst.in", "cannot write in"),
+        ("et --algo ils -o worst.lp", "late-jobs"),
         ("et --algo ils -o absent/worst.json", "a folder that exists"),
     ],
 )
