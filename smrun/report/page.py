@@ -2,8 +2,9 @@
 
 import base64
 import io
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from html import escape
 from itertools import groupby
 from pathlib import Path
@@ -23,7 +24,7 @@ _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _LINE = 115  # the page, in a window of 1200 pixels
 _CELL_PADDING = 2
 _MAX_NAME = 20  # a row's name, which wraps if it is longer
-_BOLD = 1.2  # a character of a heading
+_BOLD_WIDTH = 1.2  # a character of a heading
 
 
 def render_page(results: Results, tables: list[Table], with_figures: bool = True) -> str:
@@ -63,14 +64,12 @@ def render_page(results: Results, tables: list[Table], with_figures: bool = True
     )
 
 
-def _tag(name: str, text: str, style: str = "") -> str:
+def _tag(name: str, text: str, style: str = "", as_html: Callable[[str], str] = escape) -> str:
     attribute = f' class="{style}"' if style else ""
-    return f"<{name}{attribute}>{escape(text)}</{name}>"
+    return f"<{name}{attribute}>{as_html(text)}</{name}>"
 
 
-def _prose(name: str, text: str, style: str = "") -> str:
-    attribute = f' class="{style}"' if style else ""
-    return f"<{name}{attribute}>{prose.as_html(text)}</{name}>"
+_prose = partial(_tag, as_html=prose.as_html)
 
 
 def _verdicts(tables: list[Table]) -> str:
@@ -99,7 +98,10 @@ def _parts(table: Table) -> list[Table]:
     def width(column: Key) -> float:
         cells = (table.cell(row, column) for row in table.rows)
         texts = " ".join(f"{cell.text} {cell.published or ''} {cell.remark}" for cell in cells)
-        lengths = [*map(len, texts.split()), *(_BOLD * len(word) for word in column[-1].split())]
+        lengths = [
+            *map(len, texts.split()),
+            *(_BOLD_WIDTH * len(word) for word in column[-1].split()),
+        ]
         return max(lengths, default=0) + _CELL_PADDING
 
     names = zip(table.stub, *table.rows, strict=True)
@@ -178,5 +180,5 @@ def _origins(results: Results) -> str:
     source = results.config.source
     lines = "".join(_tag("p", line) for line in provenance(results))
     texts = "".join(_tag("pre", text) for text in (source.text, *source.guests.values()))
-    summary = _tag("summary", f"The config, {Path(source.path).name}, at its {source.size} size")
-    return f"{lines}<details>{summary}{texts}</details>"
+    heading = _tag("summary", f"The config, {Path(source.path).name}, at its {source.size} size")
+    return f"{lines}<details>{heading}{texts}</details>"

@@ -43,6 +43,8 @@ def test_it_says_what_agrees_what_does_not_and_why(experiment, tmp_path):
     [
         ([10, 20, 30, 40, 50], "is reproduced: 5 of 5 values agree"),
         ([10, 20, 30, 40, 50, 60], "5 to the last printed digit, and 1 more not judged."),
+        ([10, 20, 30, 40, 50, *range(6)], "As far as this run shows, the paper is reproduced"),
+        ([10, 2, 3, 4, 5], "1 of 5 values agrees"),
         ([10, 20, 3, 4, 5], "is reproduced in part: 2 of 5"),
         ([1, 2, 3, 4, 5], "is not reproduced: 0 of 5 values agree. Table 1 differs in 5 values"),
     ],
@@ -109,3 +111,24 @@ def test_with_best_known_values_it_counts_those_that_are_reached(tmp_path):
         "The optimum is proven for 2 of 2 instances. "
         "The published value is reached by exact in 1 of 2 runs."
     )
+
+
+def test_it_says_if_no_instance_has_a_best_known_value(tmp_path):
+    write(tmp_path, "best.csv", "instance,value", "another,1")
+    write(tmp_path, "jobs.csv", "p,d,w", "1,2,3")
+    sections = "[experiment]\nbest_known = 'best.csv'", "[[instances]]\nfiles = 'jobs.csv'"
+    config = write(tmp_path, "c.toml", *sections, "[[solvers]]\nalgo = 'exact'")
+    assert opening(run(config)).endswith("names none of the instances.")
+
+
+def test_a_tables_id_is_named_as_it_is(experiment, tmp_path):
+    declared = table(tmp_path, 1, [10, 20, 30, 40, 50], "id = 'small, hard'")
+    result = experiment(TAGS, A, declared.replace("Table 1. Costs", "Costs"), options=())
+    assert opening(result).endswith("Table small, hard is exact.")
+
+
+def test_an_equal_row_without_spread_belongs_to_the_rows_that_agree(experiment, tmp_path):
+    costs = {1: (10, 10), 2: (1999, 2001), 3: (2999, 3001)}
+    tags = [{"a": cost, "g": g} for g, pair in costs.items() for cost in pair * 3]
+    declared = table(tmp_path, 1, [10, 2000, 5000], noise="instances")
+    assert "Table 1 is exact for g up to 2" in opening(experiment(tags, A, declared, options=()))

@@ -47,8 +47,7 @@ class Size:
 def sizes(points: float) -> tuple[Size, Size]:
     """The usual size and the smaller one, for a line of this width.
 
-    A digit's width is that in a 10pt document, plus 5%. The default width is that of a 10pt
-    article, whose text widens with larger type.
+    A digit's width is that in a 10pt document, plus 5%.
     """
     usual, smaller = points / 4.85, points / 4.48
     return (

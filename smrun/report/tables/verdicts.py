@@ -46,8 +46,8 @@ class TableVerdict:
     def is_conclusive(self) -> bool:
         """Whether it was judged, and not from runs so few that almost anything would agree."""
         cells = self.table.comparable().values()
-        is_vague = 2 * sum(map(_is_swamped, cells)) > self.count(*Agreement)
-        return self.outcome is Outcome.DIFFERS or (self.agrees and not is_vague)
+        is_mostly_noise = 2 * sum(map(_is_too_noisy, cells)) > self.count(*Agreement)
+        return self.outcome is Outcome.DIFFERS or (self.agrees and not is_mostly_noise)
 
     def count(self, *agreements: Agreement) -> int:
         """The number of cells with one of these agreements."""
@@ -131,14 +131,14 @@ def _outcome(table: Table) -> tuple[Outcome, str]:
     noisy = [cell for cell in comparable if cell.noise]
     typical = statistics.median(cell.noise or 0 for cell in noisy)
     summary = f"{cells}{rest}, with a median noise of ±{number_cell(typical).text}."
-    swamped = sum(map(_is_swamped, noisy))
-    if 2 * swamped <= len(judged):
+    too_noisy = sum(map(_is_too_noisy, noisy))
+    if 2 * too_noisy <= len(judged):
         return Outcome.WITHIN_NOISE, summary
     known = f" Known difference: {table.cause}" if table.cause else ""
     # A margin has less noise than its cells, and may show an agreement where they cannot.
-    if all(_is_swamped(cell) for cell in table.cells.values() if cell.noise):
+    if all(_is_too_noisy(cell) for cell in table.cells.values() if cell.noise):
         return Outcome.NOT_JUDGED, f"{summary} Too few runs: the noise exceeds the values.{known}"
-    warning = f"It exceeds the value in {swamped} of them, so only a large difference would show."
+    warning = f"It exceeds the value in {too_noisy} of them, so only a large difference would show."
     return Outcome.WITHIN_NOISE, f"{summary} {warning}{known}"
 
 
@@ -148,7 +148,9 @@ def _agreeing_rows(table: Table) -> str:
     for (row, _), cell in table.comparable().items():
         rows.setdefault(row, []).append(cell)
     agreeing = {row for row, cells in rows.items() if _shows_agreement(cells)}
-    exact = {r for r in agreeing if all(cell.agreement is Agreement.EQUAL for cell in rows[r])}
+    exact = {r for r in rows if all(cell.agreement is Agreement.EQUAL for cell in rows[r])}
+    # A row without any spread is no evidence by itself, but it must not be left out of a range.
+    agreeing |= exact if agreeing else set()
     if not agreeing or len(agreeing) == len(rows):
         return ""
     outcome = Outcome.EXACT if exact == agreeing else Outcome.WITHIN_NOISE
@@ -157,11 +159,11 @@ def _agreeing_rows(table: Table) -> str:
 
 def _shows_agreement(cells: list[Cell]) -> bool:
     """Whether no cell is outside the noise, although most of them could have been."""
-    telling = [cell for cell in cells if cell.noise is not None and not _is_swamped(cell)]
-    return 2 * len(telling) > len(cells) and not any(cell.is_outside_noise for cell in cells)
+    precise = [cell for cell in cells if cell.noise is not None and not _is_too_noisy(cell)]
+    return 2 * len(precise) > len(cells) and not any(cell.is_outside_noise for cell in cells)
 
 
-def _is_swamped(cell: Cell) -> bool:
+def _is_too_noisy(cell: Cell) -> bool:
     """Whether the noise is larger than both our value and the published one."""
     return (cell.noise or 0) > max(abs(cell.value or 0), abs(float(_printed(cell) or 0)))
 
