@@ -32,7 +32,7 @@ Margin = Literal["mean", "std"]
 class Measure(Section):
     """Which number to compute for each run, on which runs, and how to summarise it.
 
-    Tables, figures and expectations share these keys. docs/tables.md describes each.
+    Tables, figures and expectations share these keys. docs/reports.md describes each.
     """
 
     solvers: list[str] = field(default_factory=list)
