@@ -53,6 +53,11 @@ class Format:
                 return f"it has no place for the job names of {quoted(instance.name)}"
         return self.other_loss(instances)
 
+    def refuse_loss(self, instances: Instances, file: str | None = None) -> None:
+        """Raises InputError if it cannot hold these instances."""
+        if (reason := self.loss(instances)) is not None:
+            raise InputError(f"cannot write {self.name}: {reason}", file)
+
     def keeps_names(self, instances: Instances, stem: str) -> bool:
         own = [instance.name for instance in instances]
         return self.names is None or self.names(len(instances), stem) == own
@@ -114,8 +119,7 @@ def write(instances: Instances, target: Format, path: PathLike | None) -> None:
     Raises:
         InputError: The format would lose data, or the file cannot be written.
     """
-    if (reason := target.loss(instances)) is not None:
-        raise InputError(f"cannot write {target.name}: {reason}")
+    target.refuse_loss(instances)
     if target.is_binary and is_standard_output(path) and os.isatty(1):
         raise InputError(f"{target.name} is not text: name a file with -o")
     with atomic_binary(path) if target.is_binary else atomic_text(path) as stream:
@@ -145,8 +149,7 @@ def write_each(instances: Instances, target: Format, folder: str) -> None:
         name = (re.sub(r"[^\w.=+]+", "-", instance.name).strip("-.") or "instance") + target.suffix
         if name.lower() in files:
             raise InputError(f"two instances would both be written to {name}")
-        if (reason := target.loss([instance])) is not None:
-            raise InputError(f"cannot write {target.name}: {reason}")
+        target.refuse_loss([instance])
         files[name.lower()] = name, instance
     for name, instance in files.values():
         write([instance], target, made_folder(folder) / name)

@@ -228,8 +228,7 @@ def _instance_format(output: str | None, start: Instance) -> writing.Format:
     target = writing.format_of(output) or writing.FORMATS["json"]
     if target.name != "json":
         like_a_finding = [Case.of(start).instance() or start]
-        if (reason := target.loss(like_a_finding)) is not None:
-            raise InputError(f"cannot write {target.name}: {reason}", output)
+        target.refuse_loss(like_a_finding, output)
         # A model for another solver is refused only while it is written.
         target.write(like_a_finding, io.BytesIO() if target.is_binary else io.StringIO())
     return target

@@ -31,7 +31,8 @@ def write_figures(results: Results, folder: Path, format: str, widths: Widths | 
                 del checksums[name]
                 continue
             picture = io.BytesIO()
-            save_figure(results, specs[figure_id], picture, suffix, widths is None, widths)
+            spec = specs[figure_id]
+            save_figure(results, spec, picture, suffix, titled=widths is None, widths=widths)
             with atomic_binary(folder / name) as stream:
                 stream.write(picture.getvalue())
             checksums[name] = _checksum(picture.getvalue())

@@ -6,8 +6,12 @@ from typing import NamedTuple
 from smrun.core.errors import InputError
 
 POINTS_PER_INCH = 72.27
-_UNITS_PER_INCH = {"pt": POINTS_PER_INCH, "mm": 25.4, "cm": 2.54, "in": 1.0}
-_POINTS_PER_UNIT = {unit: POINTS_PER_INCH / count for unit, count in _UNITS_PER_INCH.items()}
+_POINTS_PER_UNIT = {
+    "pt": 1.0,
+    "mm": POINTS_PER_INCH / 25.4,
+    "cm": POINTS_PER_INCH / 2.54,
+    "in": POINTS_PER_INCH,
+}
 _LENGTH = re.compile(rf"(\d+\.?\d*|\.\d+) ?({'|'.join(_POINTS_PER_UNIT)})", re.ASCII)
 MIN_POINTS, MAX_POINTS = 140, 2000
 
